@@ -1,0 +1,1 @@
+"""A campaign folder: its settings, samples, stored stages and runs."""

@@ -1,0 +1,1 @@
+"""The chordwise command, one module per subcommand."""

@@ -1,0 +1,1 @@
+"""From particles to what an instrument would report."""

@@ -1,0 +1,1 @@
+"""Objects in frames, and their sizes and shapes."""

@@ -1,0 +1,1 @@
+"""Instrument exports in, labelled datasets out."""

@@ -1,0 +1,1 @@
+"""The papers' numerical cases, rerun."""
