@@ -187,7 +187,7 @@ def _nothing_accepted(folder: str, reasons: Counter[str], polarity: Polarity) ->
         return InputError(
             folder,
             f"no object was found in the frames (looked for {polarity} ones)",
-            "Check that they show particles, and check detection.polarity and detection.min_area_px",
+            "Check that they show particles, and check detection.polarity",
         )
     counts = ", ".join(f"{reason}: {number}" for reason, number in reasons.most_common())
     return InputError(

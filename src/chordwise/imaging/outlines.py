@@ -6,12 +6,13 @@ import cv2
 import numpy as np
 
 from chordwise.arrays import Floats, Ints
+from chordwise.imaging.geometry import convex_hull, notch_depth
 
 VERTICES = 128
 SMOOTHING_PX = 0.8  # of the pixels that edges are traced on: less noise, and tips barely rounded
 
 _STEP_PX = 0.5
-_OFFSETS_PX = np.arange(-10, 10 + _STEP_PX, _STEP_PX)  # along the outward normal
+_OFFSETS_PX = np.arange(-10, 14 + _STEP_PX, _STEP_PX)  # along the outward normal
 _MAX_SHIFT_PX = 3.0
 
 
@@ -30,6 +31,7 @@ class Edge:
     outline_px: Floats
     contrast_grey: float
     blur_px: float  # standard deviation of the Gaussian that would blur a step as much
+    notch_px: float  # depth of the deepest notch below the convex hull
 
 
 def trace_edge(signal: Floats, contour: Ints) -> Edge:
@@ -39,7 +41,7 @@ def trace_edge(signal: Floats, contour: Ints) -> Edge:
     `signal` is float32, higher in objects, and smoothed by SMOOTHING_PX. `contour` is an outer
     contour from OpenCV.
     """
-    points = contour.reshape(-1, 2).astype(float)
+    points = _smoothed(contour.reshape(-1, 2).astype(float), 1.0)
     points = points[:: 1 + len(points) // 20_000]  # remap takes at most 32,767 rows
     tangents = _tangents(_smoothed(points, 2.0))
     normals = np.column_stack([-tangents.imag, tangents.real])
@@ -50,9 +52,15 @@ def trace_edge(signal: Floats, contour: Ints) -> Edge:
     # The peak, not the interior: a transparent crystal shows only its rim.
     inside = float(np.median(profiles[:, _OFFSETS_PX <= 0].max(axis=1)))
     outside = float(np.median(profiles[:, -1]))
-    shifts = _crossings_px(profiles - (inside + outside) / 2)
-    outline = _smoothed(points + shifts[:, None] * normals, 1.0)
-    return Edge(_resampled(outline), inside - outside, _blur_px(profiles, inside - outside))
+    blur_px = _blur_px(profiles, inside - outside)
+    # Each stretch is cut at half its own height, or dull patches of a textured object become dents.
+    reach_px = max(2 * blur_px, 3.0)
+    heights = profiles[:, (_OFFSETS_PX <= 0) & (-reach_px <= _OFFSETS_PX)].max(axis=1)
+    levels = (_smoothed(heights[:, None], 1.0) + outside) / 2
+    outline = _smoothed(points + _crossings_px(profiles - levels)[:, None] * normals, 1.0)
+    trend = _smoothed(outline, 4.0)  # overlaps leave notches that are wide as well as deep
+    notch_px = notch_depth(trend, convex_hull(trend))
+    return Edge(_resampled(outline), inside - outside, blur_px, notch_px)
 
 
 def _crossings_px(excess: Floats) -> Floats:
@@ -72,8 +80,17 @@ def _blur_px(profiles: Floats, contrast_grey: float) -> float:
     slope = float(np.quantile(steepest, 0.25))
     if slope <= 0:
         return np.inf
-    sigma_px = contrast_grey / (slope * np.sqrt(2 * np.pi))
+    # Texture can give a ghost steep slopes, but cannot hide its wide skirt.
+    sigma_px = max(contrast_grey / (slope * np.sqrt(2 * np.pi)), _skirt_px(profiles))
     return float(np.sqrt(max(sigma_px**2 - SMOOTHING_PX**2, 0)))
+
+
+def _skirt_px(profiles: Floats) -> float:
+    """The blur by the median profile's fall from 50 % to 10 %, which takes 1.28 sigma."""
+    inwards = np.maximum.accumulate(np.median(profiles, axis=0)[::-1])
+    levels = inwards[0] + np.array([0.1, 0.5]) * np.ptp(inwards)
+    foot, middle = np.interp(levels, inwards, _OFFSETS_PX[::-1])
+    return float(foot - middle) / 1.28
 
 
 def _resampled(outline: Floats) -> Floats:

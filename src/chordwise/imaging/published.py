@@ -29,7 +29,7 @@ def find_objects(
     edges = [
         trace_edge(signal, contour)
         for blob in _closed_contours(response > threshold, settings)
-        for contour in _half_contrast_contours(denoised, blob, settings)
+        for contour in _core_contours(denoised, blob, settings)
     ]
     shape = (pixels.shape[0], pixels.shape[1])
     return FrameObjects(
@@ -89,10 +89,13 @@ def _closed_contours(
     return [np.asarray(c, np.int32) for c in contours if cv2.contourArea(c) >= smallest]
 
 
-def _half_contrast_contours(
+def _core_contours(
     denoised: Floats, blob: Ints, settings: DetectionSettings
 ) -> Iterator[Ints]:
-    """Cut a blob at half its own contrast, which sheds its halo and fainter neighbours."""
+    """Cut a blob by its own contrast, which sheds its halo and fainter neighbours.
+
+    The cut is a little below half, so that the weak side of a transparent crystal's rim holds.
+    """
     x, y, width, height = cv2.boundingRect(blob)
     left, top = max(x - _SURROUND_PX, 0), max(y - _SURROUND_PX, 0)
     patch = denoised[top : y + height + _SURROUND_PX, left : x + width + _SURROUND_PX]
@@ -105,5 +108,5 @@ def _half_contrast_contours(
         yield blob
         return
     background = np.median(surround)
-    level = (background + np.quantile(patch[filled > 0], 0.85)) / 2
+    level = background + 0.4 * (np.quantile(patch[filled > 0], 0.75) - background)
     yield from _closed_contours(near & (patch > level), settings, (left, top))

@@ -1,6 +1,8 @@
 """Why an object is not measured."""
 
-from chordwise.imaging.geometry import area_and_centroid, convex_hull, feret_diameters, notch_depth
+import math
+
+from chordwise.imaging.geometry import area_and_centroid
 from chordwise.imaging.outlines import Edge
 from chordwise.imaging.settings import DetectionSettings
 
@@ -11,7 +13,7 @@ BLURRED = "out of focus"
 OVERLAP = "overlapping or not convex"
 
 EDGE_MARGIN_PX = 2.0  # from the centres of the outermost pixels
-_NOISE_NOTCH_PX = 2.0  # pixel noise alone dents an outline this much
+_NOISE_NOTCH_PX = 1.25  # pixel noise alone dents an outline this much
 
 
 def rejection_of(
@@ -22,14 +24,15 @@ def rejection_of(
     last_pixel = (shape_px[1] - 1, shape_px[0] - 1)
     if min(outline.min(), (last_pixel - outline).min()) < EDGE_MARGIN_PX:
         return CUT
-    if area_and_centroid(outline)[0] < settings.min_area_px:
-        return SMALL
     if edge.contrast_grey < 1.5 * threshold_grey:
         return FAINT
     if edge.blur_px > settings.max_blur_px:
         return BLURRED
-    hull = convex_hull(outline)
-    _, width_px = feret_diameters(hull)
-    if notch_depth(outline, hull) > max(_NOISE_NOTCH_PX, settings.max_concavity * width_px):
+    area_px, _ = area_and_centroid(outline)
+    if area_px < settings.min_area_px:
+        return SMALL
+    # Against the width alone, long rods would be held to a stricter test than beads.
+    diameter_px = math.sqrt(4 * area_px / math.pi)
+    if edge.notch_px > max(_NOISE_NOTCH_PX, settings.max_concavity * diameter_px):
         return OVERLAP
     return ""

@@ -48,11 +48,11 @@ class DetectionSettings(Section):
     )
     min_area_px: int = setting(900, "Smallest object that is measured, in pixels of area", ge=9)
     max_blur_px: float = setting(
-        3.0, "Objects whose edge is blurred by more pixels than this are out of focus", gt=0
+        3.5, "Objects whose edge is blurred by more pixels than this are out of focus", gt=0
     )
     max_concavity: float = setting(
-        0.03,
-        "Objects with a notch deeper than this share of their width are overlaps; 1 keeps all",
+        0.015,
+        "A notch deeper than this share of an object's diameter marks an overlap; 1 keeps all",
         gt=0,
         le=1,
     )
