@@ -48,7 +48,7 @@ def trace_edge(signal: Floats, contour: Ints) -> Edge:
     probes = (points[:, None] + _OFFSETS_PX[:, None] * normals[:, None]).astype(np.float32)
     profiles = cv2.remap(
         signal, probes[..., 0], probes[..., 1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
-    )
+    ).astype(np.float32)
     # The peak, not the interior: a transparent crystal shows only its rim.
     inside = float(np.median(profiles[:, _OFFSETS_PX <= 0].max(axis=1)))
     outside = float(np.median(profiles[:, -1]))

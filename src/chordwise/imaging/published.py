@@ -31,6 +31,8 @@ def find_objects(
         for blob in _closed_contours(response > threshold, settings)
         for contour in _core_contours(denoised, blob, settings)
     ]
+    # Uneven light alone passes the threshold along the frame's border, but has no edge.
+    edges = [edge for edge in edges if edge.contrast_grey > threshold]
     shape = (pixels.shape[0], pixels.shape[1])
     return FrameObjects(
         shape,
@@ -53,7 +55,8 @@ def edge_response(image: Floats, window_px: int, sigma_px: float) -> Floats:
     core = (1 - scaled) * np.exp(-scaled)
     core /= core[core > 0].sum()
     window_mean = cv2.blur(image, (window_px, window_px))
-    return cv2.addWeighted(cv2.filter2D(image, -1, core), 1, window_mean, -core.sum(), 0)
+    response = cv2.addWeighted(cv2.filter2D(image, -1, core), 1, window_mean, -core.sum(), 0)
+    return np.asarray(response, np.float32)
 
 
 def _median_filtered(pixels: NDArray[Any], size_px: int) -> NDArray[Any]:
@@ -89,9 +92,7 @@ def _closed_contours(
     return [np.asarray(c, np.int32) for c in contours if cv2.contourArea(c) >= smallest]
 
 
-def _core_contours(
-    denoised: Floats, blob: Ints, settings: DetectionSettings
-) -> Iterator[Ints]:
+def _core_contours(denoised: Floats, blob: Ints, settings: DetectionSettings) -> Iterator[Ints]:
     """Cut a blob by its own contrast, which sheds its halo and fainter neighbours.
 
     The cut is a little below half, so that the weak side of a transparent crystal's rim holds.

@@ -1,0 +1,88 @@
+"""Simulated frames, drawn from inequalities so that the true sizes are known exactly."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from PIL import Image
+from scipy.ndimage import gaussian_filter
+
+from chordwise.imaging.detect import detect_objects
+from chordwise.imaging.frames import list_frames
+from chordwise.imaging.settings import DetectionSettings, FrameSettings
+
+ROWS, COLUMNS = 300, 400
+
+
+@pytest.fixture
+def particle():
+    """The share of each pixel that an ellipse or a rectangle covers."""
+
+    def draw(x, y, length, width, turn_deg=0.0, *, rectangle=False, blur=0.8):
+        rows, columns = (np.mgrid[: 3 * ROWS, : 3 * COLUMNS] - 1) / 3
+        z = (columns - x + 1j * (rows - y)) * np.exp(-1j * np.radians(turn_deg))
+        along, across = np.abs(z.real) / (length / 2), np.abs(z.imag) / (width / 2)
+        inside = (np.maximum if rectangle else np.hypot)(along, across) <= 1
+        return gaussian_filter(inside.reshape(ROWS, 3, COLUMNS, 3).mean(axis=(1, 3)), blur)
+
+    return draw
+
+
+@pytest.fixture
+def frame():
+    """An 8-bit frame of these particles, with uneven light and noise."""
+    rng = np.random.default_rng(1)
+
+    def compose(*particles, dark=False, texture=0.0):
+        cover = np.max([np.zeros((ROWS, COLUMNS)), *particles], axis=0)
+        grain = gaussian_filter(rng.standard_normal(cover.shape), 2)
+        signal = 110 * cover * (1 + texture * grain / grain.std())
+        light = 1 - 0.15 * np.linspace(-0.6, 1, COLUMNS) ** 2
+        grey = light * (200 - signal if dark else 50 + signal) + rng.normal(0, 3, cover.shape)
+        return grey.clip(0, 255).round().astype(np.uint8)
+
+    return compose
+
+
+@pytest.fixture
+def folder(tmp_path):
+    path = tmp_path / "Größe 粒子"
+    path.mkdir()
+    return path
+
+
+@pytest.fixture
+def detect(folder):
+    """Add frames to the folder, and detect the objects in all that it holds."""
+
+    def run(*frames, settings=None, **options):
+        for pixels in frames:
+            Image.fromarray(pixels).save(folder / f"frame{len(list(folder.iterdir()))}.png")
+        listed = list_frames(folder, FrameSettings())
+        return detect_objects(listed, settings or DetectionSettings(), **options)
+
+    return run
+
+
+@pytest.fixture
+def objects_of():
+    """What detection would give for these exact outlines (complex points) in one frame."""
+
+    def build(*outlines):
+        points = np.array(outlines)
+        return xr.Dataset(
+            {
+                "image": ("frame", ["broken.png", "a.png"]),
+                "time": ("frame", np.array(["NaT", "2026-03-02T11:30"], "datetime64[ns]")),
+                "frame_rows_px": ("frame", [0, ROWS + 1]),
+                "frame_columns_px": ("frame", [0, COLUMNS + 1]),
+                "frame_index": ("object", np.ones(len(points), int)),
+                "x_px": ("object", points.real.mean(axis=1)),
+                "y_px": ("object", points.imag.mean(axis=1)),
+                "rejection": ("object", [""] * len(points)),
+                "outline_x_px": (("object", "vertex"), points.real.astype(np.float32)),
+                "outline_y_px": (("object", "vertex"), points.imag.astype(np.float32)),
+            },
+            attrs={"folder": "frames", "time_source": "file names", "min_area_px": 900},
+        )
+
+    return build
