@@ -48,7 +48,7 @@ class DetectionSettings(Section):
     )
     min_area_px: int = setting(900, "Smallest object that is measured, in pixels of area", ge=9)
     max_blur_px: float = setting(
-        3.5, "Objects whose edge is blurred by more pixels than this are out of focus", gt=0
+        4.0, "Objects whose edge is blurred by more pixels than this are out of focus", gt=0
     )
     max_concavity: float = setting(
         0.015,
