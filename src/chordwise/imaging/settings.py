@@ -10,6 +10,8 @@ Polarity = Literal["bright", "dark"]
 
 @dataclass(frozen=True)
 class FrameSettings(Section):
+    """Reading the folders of frames."""
+
     clock_offset_s: float = setting(
         0.0,
         "Seconds added to frame times, to match the camera's clock to the probe's",
@@ -20,7 +22,7 @@ class FrameSettings(Section):
 
 @dataclass(frozen=True)
 class DetectionSettings(Section):
-    """The filter sizes and the area limit default to Table 1 of Agimelen et al. 2016."""
+    """Finding objects. Filter sizes and the area limit follow Table 1 of Agimelen et al. 2016."""
 
     detector: Literal["published"] = setting(
         "published", "How objects are found: published (Agimelen et al. 2016)"
@@ -60,6 +62,8 @@ class DetectionSettings(Section):
 
 @dataclass(frozen=True)
 class ShapeSettings(Section):
+    """Measuring the accepted objects."""
+
     aspect_ratio_tolerance: float = setting(
         0.02,
         "Warn of too few objects if the mean aspect ratio is less certain than this (95 %)",

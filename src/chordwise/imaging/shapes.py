@@ -8,6 +8,7 @@ from chordwise.caveats import warnings_of, with_warnings
 from chordwise.errors import InputError
 from chordwise.imaging import geometry
 from chordwise.imaging.descriptor import ANGLES_DEG, length_and_aspect_ratio, radius_descriptor
+from chordwise.imaging.profile import STATIONS, width_profile
 from chordwise.imaging.sampling import aspect_histogram, resampling_check, too_few_warnings
 from chordwise.imaging.settings import ShapeSettings
 
@@ -46,6 +47,7 @@ def describe_shapes(
                 "1 / the chance of lying wholly inside the frame",
             ),
             **_descriptors(outlines_px, pixel_size_um),
+            **_profiles(outlines_px),
             **_statistics(aspect_ratios),
             "frame_time": (
                 "frame",
@@ -59,7 +61,7 @@ def describe_shapes(
             "time_source": objects.attrs["time_source"],
             "folder": folder,
         },
-    ).set_coords(["angle_deg", "aspect_low", "aspect_high", "subsample_size"])
+    ).set_coords(["angle_deg", "station_position", "aspect_low", "aspect_high", "subsample_size"])
     too_few = too_few_warnings(aspect_ratios, settings.aspect_ratio_tolerance)
     return with_warnings(shapes, [*warnings_of(objects), *too_few])
 
@@ -116,6 +118,14 @@ def _descriptors(outlines_px: Floats, pixel_size_um: float) -> dict[str, Variabl
         "mean_descriptor_aspect_ratio": labelled(
             (), length_and_aspect_ratio(mean)[1], "1", "aspect ratio of the mean descriptor"
         ),
+    }
+
+
+def _profiles(outlines_px: Floats) -> dict[str, Variable]:
+    profiles = np.array([width_profile(geometry.convex_hull(o)) for o in outlines_px], np.float32)
+    return {
+        "station_position": labelled("station", STATIONS, "1", "from the centre (0) to a tip (1)"),
+        "width_profile": labelled(("object", "station"), profiles, "1", "local width / width"),
     }
 
 
