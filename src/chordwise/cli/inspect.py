@@ -1,0 +1,62 @@
+"""chordwise inspect"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from chordwise.caveats import warnings_of
+from chordwise.cli.terminal import warn
+from chordwise.readers.settings import ReadingSettings
+
+_RECORDS_AT_EACH_END = 5
+
+
+def _reading_options() -> list[click.Parameter]:
+    """One flag for each key of `reading:`, so that the two cannot drift apart."""
+    return [
+        click.Option(
+            [f"--{field.name.replace('_', '-')}"],
+            type=click.Choice(get_args(field.type)),
+            default=field.default,
+            help=f"As reading.{field.name}: {field.metadata['description'].split(': ')[-1]}.",
+        )
+        for field in fields(ReadingSettings)
+    ]
+
+
+@click.command(params=_reading_options())
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print every record, as JSON.")
+def inspect(file: Path, as_json: bool, **reading: Any) -> None:
+    """Say what FILE was read as, with figures to compare with the instrument's own."""
+    from chordwise.readers.recognise import read_any
+
+    kind, dataset = read_any(file, ReadingSettings(**reading))
+    records = kind.records(dataset)
+    for message in warnings_of(dataset):
+        warn(message)
+    if as_json:
+        click.echo(json.dumps({"kind": kind.name, "records": records}, allow_nan=False))
+    else:
+        click.echo(f"Read as: {kind.name}, {dataset.attrs['format']}\n{kind.overview(dataset)}\n")
+        _show_ends(records)
+
+
+def _show_ends(records: Sequence[dict[str, Any]]) -> None:
+    table = [["", *records[0]]]
+    for number, record in enumerate(records, 1):
+        if min(number, len(records) + 1 - number) <= _RECORDS_AT_EACH_END:
+            table.append([str(number), *map(_as_text, record.values())])
+        elif number == _RECORDS_AT_EACH_END + 1:
+            table.append(["...", *[""] * len(record)])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for cells in table:
+        click.echo("  ".join(map(str.rjust, cells, widths)).rstrip())
+
+
+def _as_text(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "-" if value is None else str(value)

@@ -1,0 +1,175 @@
+"""CLDs with the channel sizes along the top and one scan a row: iC FBRM and plain tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise, takewhile
+
+from chordwise.arrays import Floats
+from chordwise.readers import cld_layout, limits
+from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, size_role, size_texts
+from chordwise.readers.cld_layout import CldLayout
+from chordwise.readers.numbers import NumberReader, is_number, small_number
+from chordwise.readers.scan_rows import filled_width, read_scan_rows
+from chordwise.readers.scan_times import TIME_LABEL, read_scan_times
+from chordwise.readers.settings import ReadingSettings
+from chordwise.readers.table import Row, Table, quoted, words
+from chordwise.readers.timestamps import parse_stamp
+from chordwise.readers.weighting import weighting_of
+
+_ICFBRM_LABEL = re.compile(r"ch (#|bd|midpoints?)( um| microns)?")
+_SCAN_LABEL = re.compile(r"\b(scans?|samples?|records?|measurements?|runs?|index|no|name)\b")
+
+
+@dataclass(frozen=True)
+class _SizeRow:
+    row: Row
+    cells: list[str]
+    columns: range
+
+    @property
+    def lead(self) -> list[str]:
+        return self.cells[: self.columns.start]
+
+    @property
+    def label(self) -> str:
+        return " ".join(filter(None, self.lead))
+
+    @property
+    def role(self) -> Role:
+        return size_role(self.label) or "sizes"
+
+
+def read_icfbrm(table: Table, settings: ReadingSettings) -> CldLayout | None:
+    header = [row for row in table.head if _ICFBRM_LABEL.fullmatch(words(row.cells(1)[0]))]
+    if not header:
+        return None
+    sized = [_numbers_after_label(row) for row in header if size_role(row.cells(1)[0])]
+    if not sized or not all(found.columns for found in sized):
+        raise table.error("the channel sizes are missing", "Export the file again", header[-1])
+    return _read(table, sized, header, settings, icfbrm=True)
+
+
+def read_plain_rows(table: Table, settings: ReadingSettings) -> CldLayout | None:
+    for index, row in enumerate(table.head[:-1]):
+        if first := _size_row(row):
+            below = table.rows[index + 1 :]
+            break
+    else:
+        return None
+    if cld_layout.is_other_measurement(cell for cell in first.cells if not is_number(cell)):
+        return None
+    labelled = takewhile(lambda row: size_role(row.cells(1)[0]), below[:3])
+    sized = [first, *map(_numbers_after_label, labelled)]
+    header = [found.row for found in sized]
+    if len(sized) > 1 and not size_role(first.label):
+        sized = sized[1:]  # the first row only numbers the channels
+    if not all(found.columns for found in sized):
+        return None
+    if not (TIME_LABEL.search(words(first.label)) or _SCAN_LABEL.search(words(first.label))):
+        down = [small_number(row.cells(1)[0]) for row in below[:20]]
+        if len(down) >= MIN_CHANNELS and _is_ordered(down):
+            raise table.error(
+                "the sizes can be those along this row or those down the first column",
+                "Head the first column 'chord_um' if it has the sizes, or else 'scan' or 'time_s'",
+                first.row,
+            )
+    return _read(table, sized, header, settings, icfbrm=False)
+
+
+def _numbers_after_label(row: Row) -> _SizeRow:
+    cells = row.cells()
+    start = next((i for i, cell in enumerate(cells) if i and cell), len(cells))
+    return _SizeRow(row, cells, range(start, len(cells)))
+
+
+def _size_row(row: Row) -> _SizeRow | None:
+    """A row of labels and then sizes in order, perhaps with more labels after them."""
+    cells = row.cells()
+    start = next((i for i, cell in enumerate(cells) if size_texts(cell)), len(cells))
+    run = list(takewhile(size_texts, cells[start : start + limits.MAX_CHANNELS + 2]))
+    stop = start + len(run)
+    if len(run) < MIN_CHANNELS or any(
+        parse_stamp(cell)[:2] != (None, None) for cell in cells[:start]
+    ):
+        return None
+    # Only the first few, so that a fault further on gets its own message.
+    if not _is_ordered([small_number(size_texts(cell)[0]) for cell in run[:5]]):
+        return None
+    last = max(i for i in range(stop - 1, min(len(cells), stop + 5)) if size_texts(cells[i]))
+    return _SizeRow(row, cells, range(start, stop if last < stop else len(cells)))
+
+
+def _is_ordered(values: Sequence[float | None]) -> bool:
+    steps = [b - a for a, b in pairwise(values) if a is not None and b is not None]
+    return len(steps) == len(values) - 1 and (min(steps) > 0 or max(steps) < 0)
+
+
+def _read(
+    table: Table, sized: list[_SizeRow], header: list[Row], settings: ReadingSettings, icfbrm: bool
+) -> CldLayout:
+    top = sized[0]
+    body = [row for row in table.rows if row.number > header[-1].number]
+    _check_single_block(table, sized, body)
+    size_cells = [text for i in top.columns for text in size_texts(top.cells[i])]
+    numbers = NumberReader.for_cells(
+        table,
+        chain(size_cells, cld_layout.cells_of(body, top.columns.start)),
+        settings.decimal_mark,
+        min(size_cells, key=lambda text: small_number(text) or float("inf"), default=""),
+    )
+    sizes_um: dict[Role, Floats] = {}
+    for found in sized:
+        cells = [(found.cells[i], found.row, i) for i in found.columns]
+        sizes_um |= cld_layout.read_sizes(numbers, found.role, found.label, cells)
+    columns = _count_columns(sized, body, icfbrm)
+    width = len(top.cells) if len(top.cells) > top.columns.stop else columns.stop
+    scans = read_scan_rows(numbers, body, columns, width)
+    fields = scans.fields(top.lead)
+    convention = "month_first" if icfbrm else "auto"
+    times = read_scan_times(numbers, fields, len(scans.rows), settings.date_order, convention)
+    labels = [*cld_layout.titles(table, header[0]), *top.lead[:1]]
+    labels += {cell for field in fields for cell in set(field.cells) if _names_weighting(cell)}
+    warnings = scans.warnings
+    if not icfbrm and not any(TIME_LABEL.search(words(label)) for label in top.lead):
+        warnings += cld_layout.unconfirmed(table, [*labels, *top.lead, *scans.rows[0].cells(1)])
+    if others := [cell for cell in top.cells[top.columns.stop :] if cell]:
+        warnings.append(table.warning(f"columns not used: {', '.join(map(quoted, others[:5]))}."))
+    channels = build_channels(table, sizes_um, len(columns), settings.channel_sizes)
+    name = "iC FBRM distribution export" if icfbrm else "plain table with scans in rows"
+    return CldLayout(name, scans.counts, channels, times, labels, warnings, icfbrm)
+
+
+def _names_weighting(cell: str) -> bool:
+    return "w" in cell.lower() and weighting_of(cell) is not None
+
+
+def _check_single_block(table: Table, sized: list[_SizeRow], body: list[Row]) -> None:
+    """A second header would pass for a scan."""
+    labels = [found.cells[0] for found in sized]
+    repeats = [found.row for i, found in enumerate(sized) if labels[i] in labels[:i]]
+    texts = {found.row.text for found in sized}
+    repeats += [
+        row for row in body if row.text in texts or (row.text[0] in "Cc" and _is_header(row))
+    ]
+    if repeats:
+        cause = "a second table starts here"
+        raise table.error(cause, "Export each distribution to a file of its own", repeats[0])
+
+
+def _is_header(row: Row) -> bool:
+    return bool(_ICFBRM_LABEL.fullmatch(words(row.cells(1)[0])))
+
+
+def _count_columns(sized: list[_SizeRow], body: list[Row], icfbrm: bool) -> range:
+    """A row of edges is one longer than the counts, which stand under the lower or upper ones."""
+    shortest = min((found.columns for found in sized), key=len)
+    if len(sized) > 1 or sized[0].role == "midpoints":
+        return shortest
+    if icfbrm:
+        return shortest[:-1]
+    if all(filled_width(row) < shortest.stop for row in body):
+        return shortest[:-1]
+    if not any(row.cells(shortest.start + 1)[-1] for row in body):
+        return shortest[1:]
+    return shortest

@@ -1,0 +1,56 @@
+"""From a path to tables. The content says what a file is, whatever its extension."""
+
+from pathlib import Path
+
+from chordwise.errors import InputError
+from chordwise.readers import limits
+from chordwise.readers.delimited import read_delimited
+from chordwise.readers.table import CELL_BREAK, Table
+
+EXPORT_DISTRIBUTIONS = (
+    "Open the experiment in iC FBRM and export its distributions as CSV, with No Weight"
+)
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_tables(path: Path) -> list[Table]:
+    """One table for a text file, and one for each worksheet that is not empty."""
+    source, data = str(path), _read_bytes(path)
+    try:
+        tables = [table for table in _parse(source, data) if table.rows]
+    except InputError as error:
+        if path.suffix.lower() != ".icfbrm":
+            raise
+        cause = "this is an iC FBRM experiment archive, which only iC FBRM can open"
+        raise InputError(source, cause, EXPORT_DISTRIBUTIONS) from error
+    if not tables:
+        raise InputError(source, "the file is empty", "Export or save it again")
+    for table in tables:
+        limits.check_limit(source, len(table.rows), limits.MAX_ROWS, "rows")
+        widest = max(row.text.count(CELL_BREAK) for row in table.rows) + 1
+        limits.check_limit(source, widest, limits.MAX_COLUMNS, "columns")
+    return tables
+
+
+def _parse(source: str, data: bytes) -> list[Table]:
+    if data.startswith(_ZIP):
+        from chordwise.readers.workbook import read_workbook
+
+        return read_workbook(source, data)
+    if data.startswith(_OLD_OFFICE):
+        cause = "this is an old (.xls) or a password-protected workbook"
+        raise InputError(source, cause, "Save it from Excel as xlsx or CSV, without a password")
+    return [read_delimited(source, data)]
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(path, "this is a folder", "Give the path of a file in it")
+        limits.check_limit(path, path.stat().st_size / 1e6, limits.MAX_FILE_MB, "MB")
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise InputError(path, "there is no such file", "Check its name and its folder") from error
+    except OSError as error:
+        remedy = "Check the path, your permissions, and that no other program has it open"
+        raise InputError(path, f"it cannot be read ({error.strerror})", remedy) from error

@@ -1,0 +1,39 @@
+"""What kind of measurement a file holds. A new reader adds one entry to KINDS."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from chordwise.errors import InputError
+from chordwise.readers.cld import CLD_FORMS, cld_from_tables
+from chordwise.readers.cld_records import cld_overview, cld_records
+from chordwise.readers.files import read_tables
+from chordwise.readers.settings import DEFAULT, ReadingSettings
+from chordwise.readers.table import Table
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`read` gives None for tables of another kind, and raises for faulty ones of its own."""
+
+    name: str
+    forms: str
+    read: Callable[[Sequence[Table], ReadingSettings], xr.Dataset | None]
+    records: Callable[[xr.Dataset], list[dict[str, Any]]]
+    overview: Callable[[xr.Dataset], str]
+
+
+# Tried in order. A plain CLD table has the fewest marks of its own, so it belongs last.
+KINDS = (Kind("cld", CLD_FORMS, cld_from_tables, cld_records, cld_overview),)
+
+
+def read_any(path: Path, settings: ReadingSettings = DEFAULT) -> tuple[Kind, xr.Dataset]:
+    tables = read_tables(path)
+    for kind in KINDS:
+        if (dataset := kind.read(tables, settings)) is not None:
+            return kind, dataset
+    forms = "; or ".join(kind.forms for kind in KINDS)
+    raise InputError(path, "its layout is not one that chordwise reads", f"Give {forms}")

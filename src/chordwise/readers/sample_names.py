@@ -1,0 +1,25 @@
+"""A sample's name is also its folder under results/, on any system."""
+
+import re
+import unicodedata
+
+MAX_NAME_BYTES = 200
+_FORBIDDEN = '/\\<>:"|?*{}'
+_RESULT_FILES = ("summary.csv", "report.html", "figures")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?")
+
+
+def name_problem(name: str) -> str | None:
+    """Why this cannot be a sample's name, if it cannot."""
+    for character in name:
+        if character in _FORBIDDEN or unicodedata.category(character) in ("Cc", "Zl", "Zp"):
+            return f"the name of its results folder cannot contain {character!r}"
+    if name.endswith((".", " ")):
+        return "the name of its results folder cannot end with a dot or a space"
+    if name.casefold() in _RESULT_FILES:
+        return f"results/{name.casefold()} belongs to the whole campaign"
+    if _WINDOWS_DEVICE.fullmatch(name.casefold()):
+        return "Windows reserves it for a device"
+    if len(name.encode()) > MAX_NAME_BYTES:
+        return f"it is too long for a folder (over {MAX_NAME_BYTES} bytes)"
+    return None

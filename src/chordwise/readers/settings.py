@@ -1,0 +1,31 @@
+"""The `reading:` section. Each setting settles something that a file can leave open."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from chordwise.setting import Section, setting
+
+DecimalMark = Literal["auto", "point", "comma"]
+DateOrder = Literal["auto", "day_first", "month_first"]
+Weighting = Literal["auto", "none", "length", "square", "cube"]
+ChannelSizes = Literal["auto", "midpoints", "lower_edges", "upper_edges"]
+
+
+@dataclass(frozen=True)
+class ReadingSettings(Section):
+    decimal_mark: DecimalMark = setting(
+        "auto",
+        "auto, point or comma: whether 1,234 is a thousand and more (point) or one and a bit",
+    )
+    date_order: DateOrder = setting(
+        "auto", "auto, day_first or month_first: whether 3/2/2026 is in February or in March"
+    )
+    chord_weighting: Weighting = setting(
+        "auto", "auto (by the file's label), none, length, square or cube: how a CLD was exported"
+    )
+    channel_sizes: ChannelSizes = setting(
+        "auto", "auto, midpoints, lower_edges or upper_edges: for tables with one size per channel"
+    )
+
+
+DEFAULT = ReadingSettings()
