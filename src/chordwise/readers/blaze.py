@@ -1,4 +1,4 @@
-"""The channel data of a Blaze workbook. The layout is known from another reader, not from a file."""
+"""The channel data of a Blaze workbook. Its layout is known only from another reader."""
 
 from itertools import dropwhile
 

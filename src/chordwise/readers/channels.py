@@ -1,7 +1,7 @@
 """The edges of size channels, from a table's edges, midpoints or ranges."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -16,6 +16,7 @@ from chordwise.readers.table import Table, folded, words
 Role = Literal["lower_edges", "upper_edges", "midpoints", "edges", "sizes"]
 
 MIN_CHANNELS = 3
+_GRID_SHOWS_IN = 12
 _SIZE_RANGE_UM = (1e-3, 1e5)
 _ROLE_WORDS: dict[Role, str] = {
     "lower_edges": "low|lower|lo|min|minimum|from|start|left",
@@ -52,6 +53,14 @@ def size_texts(cell: str) -> tuple[str, ...]:
     found = _SIZE_CELL.fullmatch(folded(cell))
     texts = tuple(filter(None, found.groups())) if found else ()
     return texts if all(small_number(text) is not None for text in texts) else ()
+
+
+def is_log_grid(cells: Sequence[str]) -> bool:
+    """Whether the first cells grow by one factor, as channel sizes do and scan times do not."""
+    values = np.array([small_number(cell) or 0 for cell in cells[:_GRID_SHOWS_IN]])
+    if len(values) < MIN_CHANNELS + 1 or values.min() <= 0 or np.diff(np.log(values)).min() <= 0:
+        return False
+    return _unevenness(np.log(values)) < min(0.25, _unevenness(values))
 
 
 def midpoints_um(edges_um: Floats) -> Floats:
@@ -115,16 +124,18 @@ def _check_inside(table: Table, centres_um: Floats, edges_um: Floats) -> None:
 def _edges(
     table: Table, sizes_um: Mapping[Role, Floats], count: int, setting: ChannelSizes
 ) -> _Edges:
-    for role, values in sizes_um.items():
-        if len(values) == count + 1 and role != "midpoints":
-            return _Edges(values)
+    longer = [role for role, values in sizes_um.items() if len(values) > count]
+    if len(longer) > 1 or "midpoints" in longer:
+        cause = f"it has the sizes of {count + 1} channels but counts for {count}"
+        raise table.error(cause, "Fill in the missing counts, or export the file again")
+    if longer:
+        values = sizes_um[longer[0]]
+        doubt = "it has one size more than it has counts, so the sizes were taken as edges."
+        return _Edges(values, doubt if longer == ["sizes"] and not _spans_decades(values) else None)
     if "lower_edges" in sizes_um and "upper_edges" in sizes_um:
         return _Edges(_joined(table, sizes_um["lower_edges"], sizes_um["upper_edges"]))
     role = next(role for role in _ROLE_WORDS if role in sizes_um)
     values = sizes_um[role]
-    if len(values) != count:
-        cause = f"it has {len(values)} midpoints for {count} channels"
-        raise table.error(cause, "Fill in the missing counts, or export the file again")
     if role in ("edges", "sizes"):
         return _unlabelled(table, values, role) if setting == "auto" else _extend(values, setting)
     return _extend(values, role)

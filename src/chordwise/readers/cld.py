@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 import xarray as xr
@@ -10,7 +11,7 @@ from chordwise.arrays import labelled
 from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
 from chordwise.readers.blaze import read_blaze
-from chordwise.readers.channels import midpoints_um
+from chordwise.readers.channels import MIN_CHANNELS, midpoints_um, size_texts
 from chordwise.readers.cld_in_columns import read_plain_columns
 from chordwise.readers.cld_in_rows import read_icfbrm, read_plain_rows
 from chordwise.readers.cld_layout import CldLayout
@@ -23,6 +24,7 @@ from chordwise.readers.weighting import POWERS, find_weighting, weighting_of
 _VENDOR_LAYOUTS = (read_icfbrm, read_blaze)
 _PLAIN_LAYOUTS = (read_plain_columns, read_plain_rows)
 _TREND_LABEL = re.compile(r"\b(wt|weight)\b.*(<|>|\d ?- ?\d|\((primary|macro)\))")
+_TRENDS_WITHIN = 50
 CLD_FORMS = (
     "an iC FBRM distribution export, a Blaze workbook, "
     "or a table with columns such as chord_low_um, chord_high_um, counts"
@@ -42,24 +44,31 @@ def cld_from_tables(tables: Sequence[Table], settings: ReadingSettings) -> xr.Da
     # Of a workbook with several weightings, the least weighted has lost least to rounding.
     ordered = sorted(tables, key=lambda t: abs(POWERS[weighting_of(t.worksheet or "") or "none"]))
     for layouts in (_VENDOR_LAYOUTS, _PLAIN_LAYOUTS):
-        for table in ordered:
-            for read_layout in layouts:
-                if layout := read_layout(table, settings):
-                    only = [table.warning("the workbook's other worksheets are not read.")]
-                    return with_warnings(
-                        _dataset(table, layout, settings), only * (len(tables) > 1)
-                    )
+        for table, read_layout in product(ordered, layouts):
+            # A plain table has so few marks of its own that trends could pass for one.
+            if layouts is _PLAIN_LAYOUTS and _trend_label(table):
+                continue
+            if layout := read_layout(table, settings):
+                cld = _dataset(table, layout, settings)
+                unread = table.warning("the workbook's other worksheets are not read.")
+                return with_warnings(cld, [unread] if len(tables) > 1 else [])
     for table in tables:
-        _refuse_trends(table)
+        if label := _trend_label(table):
+            cause = f"it holds trends such as {quoted(label)}, and no chord length distribution"
+            raise table.error(cause, EXPORT_DISTRIBUTIONS)
     return None
 
 
-def _refuse_trends(table: Table) -> None:
+def _trend_label(table: Table) -> str | None:
+    """A column name such as `counts, No Wt, <10`, in a table whose top has no channel sizes."""
     for row in table.head:
-        for cell in row.cells():
+        cells = [cell for cell in row.cells(_TRENDS_WITHIN) if cell]
+        if sum(bool(size_texts(cell)) for cell in cells) >= MIN_CHANNELS:
+            return None
+        for cell in cells[1:]:
             if _TREND_LABEL.search(folded(cell[:200])):
-                cause = f"it holds trends such as {quoted(cell)}, and no chord length distribution"
-                raise table.error(cause, EXPORT_DISTRIBUTIONS, row)
+                return cell
+    return None
 
 
 def _dataset(table: Table, layout: CldLayout, settings: ReadingSettings) -> xr.Dataset:
@@ -76,7 +85,7 @@ def _dataset(table: Table, layout: CldLayout, settings: ReadingSettings) -> xr.D
         warnings.append(
             table.warning(
                 f"the counts are {weighting}-weighted and were converted back. That restores the "
-                "shape of the distribution, but not the number of chords: prefer an unweighted export."
+                "distribution's shape but not the number of chords: prefer an unweighted export."
             )
         )
     dataset = xr.Dataset(

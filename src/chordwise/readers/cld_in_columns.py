@@ -2,18 +2,26 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, takewhile
 
 import numpy as np
 
 from chordwise.arrays import Floats
 from chordwise.readers import cld_layout, limits
-from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, size_role, size_texts
+from chordwise.readers.channels import (
+    MIN_CHANNELS,
+    Role,
+    build_channels,
+    is_log_grid,
+    size_role,
+    size_texts,
+)
 from chordwise.readers.cld_layout import SUMMARY, CldLayout
 from chordwise.readers.numbers import NumberReader, is_number, small_number
 from chordwise.readers.scan_times import TIME_LABEL, ScanField, read_scan_times
 from chordwise.readers.settings import ReadingSettings
-from chordwise.readers.table import Row, Table, quoted, words
+from chordwise.readers.table import Row, Table, words
 from chordwise.readers.weighting import POWERS, weighting_of
 
 _MAX_HEADER_ROWS = 5
@@ -35,12 +43,11 @@ def read_plain_columns(table: Table, settings: ReadingSettings) -> CldLayout | N
     width = max(map(len, chain(grid.values(), (row.cells() for row in header))))
     headings = [row.cells(width) for row in header]
     labels = [" ".join(filter(None, parts)) for parts in zip(*headings, strict=True)]
-    if cld_layout.is_other_measurement(labels):
+    if cld_layout.is_other_measurement(labels, cld_layout.titles(table, header[0])):
         return None
     rows, warnings = _channel_rows(table, grid, key, max(len(row.cells()) for row in header))
     columns, unused = _scan_columns(table, labels, roles, [grid[row] for row in rows])
-    if unused:
-        warnings.append(table.warning(f"columns not used: {', '.join(map(quoted, unused[:5]))}."))
+    warnings += cld_layout.unused_columns(table, unused)
     sizes = [text for row in rows for text in size_texts(row.cells(key + 1)[key])]
     numbers = NumberReader.for_cells(
         table,
@@ -73,15 +80,32 @@ def _find_header(table: Table) -> tuple[list[Row], dict[int, Role]] | None:
     for index, row in enumerate(table.head):
         cells = row.cells(_SIZE_COLUMNS_WITHIN)
         roles = {column: role for column, cell in enumerate(cells) if (role := size_role(cell))}
-        if not roles or any(is_number(cell) for cell in cells[: min(roles)]):
+        if (
+            not roles
+            or sum(map(bool, cells)) < 2
+            or any(is_number(cell) for cell in cells[: min(roles)])
+        ):
             continue
         key = min(roles)
+        if _has_sizes_along(cells[key + 1 :], table.rows[index + 1 : index + 2]):
+            return None
         following = table.rows[index + 1 : index + _MAX_HEADER_ROWS + MIN_CHANNELS]
         sized = [bool(size_texts(other.cells(key + 1)[key])) for other in following]
-        extra = len(list(takewhile(lambda is_size: not is_size, sized)))
-        if sum(sized) >= MIN_CHANNELS and all(_is_subheading(r, key) for r in following[:extra]):
-            return [row, *following[:extra]], roles
+        if sum(sized) < MIN_CHANNELS:
+            continue
+        unsized = following[: sized.index(True)]
+        subheadings = list(takewhile(partial(_is_subheading, key=key), unsized))
+        if all(map(_is_damaged_channel, unsized[len(subheadings) :])):
+            return [row, *subheadings], roles
     return None
+
+
+def _has_sizes_along(headings: list[str], next_rows: list[Row]) -> bool:
+    """Whether a size label belongs to its row, and not to its column."""
+    if not headings or not all(map(is_number, headings[:MIN_CHANNELS])):
+        return False
+    paired = any(size_role(row.cells(1)[0]) not in (None, "sizes") for row in next_rows)
+    return paired or is_log_grid(headings)
 
 
 def _is_subheading(row: Row, key: int) -> bool:
@@ -92,6 +116,11 @@ def _is_subheading(row: Row, key: int) -> bool:
     label = row.cells(key + 1)[key]
     is_unit = len(words(label).split()) < 2 or label.startswith(("(", "["))
     return is_unit and not any(map(is_number, cells)) and size_role(label) in (None, "sizes")
+
+
+def _is_damaged_channel(row: Row) -> bool:
+    cells = row.cells(_SIZE_COLUMNS_WITHIN)
+    return any(map(is_number, cells)) and not any(map(size_role, cells))
 
 
 def _is_timed(row: Row, columns: Sequence[int]) -> bool:
@@ -156,7 +185,8 @@ def _scan_columns(
     powers = {column: POWERS[weighting_of(labels[column]) or "none"] for column in columns}
     plainest = min(powers.values(), key=abs)
     kept = {column for column in columns if powers[column] == plainest}
-    return sorted(kept), [labels[column] for column in names if column not in kept]
+    empty = [label for column, label in enumerate(labels) if label and column not in filled]
+    return sorted(kept), [labels[column] for column in names if column not in kept] + empty
 
 
 def _without_lone_edge(rows: list[Row], columns: list[int]) -> list[Row]:

@@ -7,16 +7,24 @@ from itertools import chain, pairwise, takewhile
 
 from chordwise.arrays import Floats
 from chordwise.readers import cld_layout, limits
-from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, size_role, size_texts
+from chordwise.readers.channels import (
+    MIN_CHANNELS,
+    Role,
+    build_channels,
+    is_log_grid,
+    size_role,
+    size_texts,
+)
 from chordwise.readers.cld_layout import CldLayout
 from chordwise.readers.numbers import NumberReader, is_number, small_number
 from chordwise.readers.scan_rows import filled_width, read_scan_rows
-from chordwise.readers.scan_times import TIME_LABEL, read_scan_times
-from chordwise.readers.settings import ReadingSettings
-from chordwise.readers.table import Row, Table, quoted, words
+from chordwise.readers.scan_times import TIME_LABEL, ScanField, read_scan_times
+from chordwise.readers.settings import DateOrder, ReadingSettings
+from chordwise.readers.table import Row, Table, words
 from chordwise.readers.timestamps import parse_stamp
 from chordwise.readers.weighting import weighting_of
 
+_ORDER_SHOWS_IN = 5
 _ICFBRM_LABEL = re.compile(r"ch (#|bd|midpoints?)( um| microns)?")
 _SCAN_LABEL = re.compile(r"\b(scans?|samples?|records?|measurements?|runs?|index|no|name)\b")
 
@@ -57,7 +65,10 @@ def read_plain_rows(table: Table, settings: ReadingSettings) -> CldLayout | None
             break
     else:
         return None
-    if cld_layout.is_other_measurement(cell for cell in first.cells if not is_number(cell)):
+    if index and _is_data(first, above=table.rows[index - 1]):
+        return None
+    labels = (cell for cell in first.cells if not is_number(cell))
+    if cld_layout.is_other_measurement(labels, cld_layout.titles(table, first.row)):
         return None
     labelled = takewhile(lambda row: size_role(row.cells(1)[0]), below[:3])
     sized = [first, *map(_numbers_after_label, labelled)]
@@ -66,15 +77,32 @@ def read_plain_rows(table: Table, settings: ReadingSettings) -> CldLayout | None
         sized = sized[1:]  # the first row only numbers the channels
     if not all(found.columns for found in sized):
         return None
-    if not (TIME_LABEL.search(words(first.label)) or _SCAN_LABEL.search(words(first.label))):
-        down = [small_number(row.cells(1)[0]) for row in below[:20]]
-        if len(down) >= MIN_CHANNELS and _is_ordered(down):
-            raise table.error(
-                "the sizes can be those along this row or those down the first column",
-                "Head the first column 'chord_um' if it has the sizes, or else 'scan' or 'time_s'",
-                first.row,
-            )
+    if len(header) == 1:
+        _check_direction(table, first, below)
     return _read(table, sized, header, settings, icfbrm=False)
+
+
+def _is_data(found: _SizeRow, above: Row) -> bool:
+    """Numbers under column names are a record that happens to be in order, unless labelled."""
+    names = above.cells(found.columns.stop)[found.columns.start :]
+    is_labelled = size_role(found.label) or TIME_LABEL.search(words(found.label))
+    return not is_labelled and all(name and not is_number(name) for name in names)
+
+
+def _check_direction(table: Table, top: _SizeRow, below: list[Row]) -> None:
+    """With numbers in order both along and down, something must say which are the sizes."""
+    down = [row.cells(1)[0] for row in below[:_ORDER_SHOWS_IN]]
+    if len(down) < MIN_CHANNELS or not _is_ordered([small_number(cell) for cell in down]):
+        return
+    if TIME_LABEL.search(words(top.label)) or _SCAN_LABEL.search(words(top.label)):
+        return
+    if top.lead and is_log_grid(top.cells[top.columns.start :]) and not is_log_grid(down):
+        return
+    raise table.error(
+        "the sizes can be those along this row or those down the first column",
+        "Head the first column 'chord_midpoint_um' if it has the sizes, or else 'scan' or 'time_s'",
+        top.row,
+    )
 
 
 def _numbers_after_label(row: Row) -> _SizeRow:
@@ -94,7 +122,7 @@ def _size_row(row: Row) -> _SizeRow | None:
     ):
         return None
     # Only the first few, so that a fault further on gets its own message.
-    if not _is_ordered([small_number(size_texts(cell)[0]) for cell in run[:5]]):
+    if not _is_ordered([small_number(size_texts(cell)[0]) for cell in run[:_ORDER_SHOWS_IN]]):
         return None
     last = max(i for i in range(stop - 1, min(len(cells), stop + 5)) if size_texts(cells[i]))
     return _SizeRow(row, cells, range(start, stop if last < stop else len(cells)))
@@ -126,18 +154,24 @@ def _read(
     width = len(top.cells) if len(top.cells) > top.columns.stop else columns.stop
     scans = read_scan_rows(numbers, body, columns, width)
     fields = scans.fields(top.lead)
-    convention = "month_first" if icfbrm else "auto"
+    convention: DateOrder = "month_first" if icfbrm else "auto"
     times = read_scan_times(numbers, fields, len(scans.rows), settings.date_order, convention)
     labels = [*cld_layout.titles(table, header[0]), *top.lead[:1]]
     labels += {cell for field in fields for cell in set(field.cells) if _names_weighting(cell)}
     warnings = scans.warnings
     if not icfbrm and not any(TIME_LABEL.search(words(label)) for label in top.lead):
         warnings += cld_layout.unconfirmed(table, [*labels, *top.lead, *scans.rows[0].cells(1)])
-    if others := [cell for cell in top.cells[top.columns.stop :] if cell]:
-        warnings.append(table.warning(f"columns not used: {', '.join(map(quoted, others[:5]))}."))
+    others = [field.label for field in fields[1:] if _may_be_counts(field)]
+    warnings += cld_layout.unused_columns(table, others + top.cells[top.columns.stop :])
     channels = build_channels(table, sizes_um, len(columns), settings.channel_sizes)
     name = "iC FBRM distribution export" if icfbrm else "plain table with scans in rows"
     return CldLayout(name, scans.counts, channels, times, labels, warnings, icfbrm)
+
+
+def _may_be_counts(field: ScanField) -> bool:
+    """A column of numbers before the channels can be a channel whose size is damaged."""
+    label = words(field.label)
+    return is_number(field.cells[0]) and not (TIME_LABEL.search(label) or _SCAN_LABEL.search(label))
 
 
 def _names_weighting(cell: str) -> bool:

@@ -35,10 +35,22 @@ class CldLayout:
     states_weighting: bool = False
 
 
-def is_other_measurement(labels: Iterable[str]) -> bool:
+def is_other_measurement(labels: Iterable[str], titles: Iterable[str]) -> bool:
     """Whether a header belongs to a size distribution, a particle table or the like."""
-    text = words(" ".join(labels))
-    return bool(_OTHER_MEASUREMENT.search(text)) and not _CHORD_WORDS.search(text)
+    header, above = words(" ".join(labels)), words(" ".join(titles))
+    if _CHORD_WORDS.search(header):
+        return False
+    if _OTHER_MEASUREMENT.search(header):
+        return True
+    # One such word in a title, as in "reactor volume", shows nothing.
+    confirmed = _COUNT_WORDS.search(header) or _CHORD_WORDS.search(above)
+    return len(set(_OTHER_MEASUREMENT.findall(above))) > 1 and not confirmed
+
+
+def unused_columns(table: Table, labels: Sequence[str]) -> list[str]:
+    more = f" and {len(labels) - 5} more" if len(labels) > 5 else ""
+    listed = ", ".join(quoted(label) if label else "one without a name" for label in labels[:5])
+    return [table.warning(f"columns not used: {listed}{more}.")] if labels else []
 
 
 def unconfirmed(table: Table, labels: Iterable[str]) -> list[str]:

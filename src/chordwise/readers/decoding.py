@@ -12,7 +12,9 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
 _SAMPLE_BYTES = 1 << 16
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_WIDE_CHARACTER = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_WESTERN_LETTER = re.compile("[\xb5\xc0-\xff]")
+# A run of letters, a byte that cp1252 lacks, or µm in Japanese, Korean or Chinese.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|(\x83\xca|\xa5\xec|\xa6\xcc)m")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -53,7 +55,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _is_mostly_utf8(sample: bytes) -> bool:
     text = sample.decode("utf-8", "surrogateescape")
-    return len(_WIDE_CHARACTER.findall(text)) > len(_UNDECODED.findall(text))
+    return len(_WESTERN_LETTER.findall(text)) >= len(_UNDECODED.findall(text))
 
 
 def _as_western(byte: re.Match[str]) -> str:
@@ -61,10 +63,8 @@ def _as_western(byte: re.Match[str]) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    # A table has too few words for statistics. Lone accents and µ are nearly always Western.
-    if not re.search(
-        rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\x83\xa5\xa6][\xca\xcc\xec]m", sample
-    ):
+    # A table has too few words for statistics, and lone accents are nearly always Western.
+    if not _NOT_WESTERN.search(sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 

@@ -49,7 +49,8 @@ def _find_delimiter(lines: list[str]) -> str:
         cells = (cell for line in sample if delimiter in line for cell in line.split(delimiter))
         return sum(bool(_WHOLE_CELL.fullmatch(cell.strip())) for cell in cells)
 
-    return max(_DELIMITERS, key=whole_cells)
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    return max(present, key=whole_cells, default="\t")
 
 
 def _split(source: str, lines: list[str], delimiter: str, has_quotes: bool) -> Iterator[Row]:

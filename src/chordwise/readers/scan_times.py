@@ -59,7 +59,7 @@ def read_scan_times(
         if stamps and stamps[0].date:
             calendar = resolve_dates(table, stamps, date_order, convention)
             if calendar is None:
-                raise _UnreadableTimeError(table.warning("some of its dates do not exist"))
+                raise _UnreadableTimeError(table.warning("some of its dates or times do not exist"))
             local_s = np.array(calendar.local_s)
             elapsed_s = local_s - [stamp.utc_offset_s for stamp in stamps]
             if calendar.dated:

@@ -1,5 +1,7 @@
 """The `reading:` section. Each setting settles something that a file can leave open."""
 
+# ruff: noqa: RUF009 (it does not see that these aliases are immutable)
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,10 +17,10 @@ ChannelSizes = Literal["auto", "midpoints", "lower_edges", "upper_edges"]
 class ReadingSettings(Section):
     decimal_mark: DecimalMark = setting(
         "auto",
-        "auto, point or comma: whether 1,234 is a thousand and more (point) or one and a bit",
+        "auto, point or comma: whether 1,234 means 1234 (point) or 1.234 (comma)",
     )
     date_order: DateOrder = setting(
-        "auto", "auto, day_first or month_first: whether 3/2/2026 is in February or in March"
+        "auto", "auto, day_first or month_first: whether 3/2/2026 is 3 February or 2 March"
     )
     chord_weighting: Weighting = setting(
         "auto", "auto (by the file's label), none, length, square or cube: how a CLD was exported"

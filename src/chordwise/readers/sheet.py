@@ -105,9 +105,10 @@ def _near_miss(name: str, absent: list[str]) -> str | None:
             for ending in ("", "_file", "_folder", "_dir", "_path", "_name", "_id")
         ):
             return known
-    return next(iter(get_close_matches(name, absent, 1, 0.75 if len(name) > 4 else 0.8)), None) or (
-        next((known for known in absent if sorted(known) == sorted(name)), None)
-    )
+    # Among four-letter words, one letter makes another word: `code` is not a slip for `mode`.
+    close = get_close_matches(name, absent, 1, 0.75 if len(name) > 4 else 0.8)
+    shuffled = [known for known in absent if sorted(known) == sorted(name)]
+    return next(iter(close + shuffled), None)
 
 
 def _check_unnamed_columns(table: Table, header: Row, rows: list[Row]) -> list[str]:

@@ -43,7 +43,7 @@ def parse_stamp(text: str) -> Stamp:
     if not found or rest[: found.start()].strip(" ,.-t"):
         return Stamp(day and day[0], None, False, 0)
     hours = int(found["h"])
-    if hours > (12 if found["half"] else 23) and (day or found["half"]):
+    if found["half"] and hours > 12:
         return Stamp(day and day[0], None, False, 0)
     if found["half"]:
         hours = hours % 12 + 12 * (found["half"] == "p")
@@ -104,7 +104,7 @@ def _local_seconds(stamps: Sequence[Stamp], order: DateOrder) -> list[float] | N
     seconds = []
     for stamp in stamps:
         day = _parse_date(stamp.date, order)
-        if day is None or day.year not in _YEARS or stamp.clock_s is None:
+        if day is None or day.year not in _YEARS or stamp.clock_s is None or stamp.clock_s >= DAY_S:
             return None
         seconds.append((day - _EPOCH).days * DAY_S + stamp.clock_s)
     return seconds

@@ -1,0 +1,89 @@
+import io
+import zipfile
+
+import pytest
+
+from chordwise.errors import InputError
+from chordwise.readers import limits
+from chordwise.readers.cld import read_cld
+from chordwise.readers.files import read_tables
+from chordwise.readers.numbers import readings
+
+
+def archive(name):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as file:
+        file.writestr(name, "<not what it should be")
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\n1,x y\n",
+        "a;b\r\n1;x y",
+        "a\tb\r1\tx y\r\0",
+        'sep=;\n"a";"b"\n\n;;\n"1" ; "x y"\n',
+        "\ufeff a , b ,\n   \n1,x y,\n",
+    ],
+)
+def test_ways_of_saving_give_the_same_cells(save, text):
+    (table,) = read_tables(save(text))
+    assert [row.cells() for row in table.rows] == [["a", "b"], ["1", "x y"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("Größe µm", "cp1252"), ("Проба один", "cp1251"), ("Größe", "utf-16-le"), ("粒", "utf-32")],
+)
+def test_encodings(save, text, encoding):
+    (table,) = read_tables(save(f"name,size\n{text},1\n", encoding=encoding))
+    assert table.rows[1].cells() == [text, "1"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "values"),
+    [
+        ("1,234", {1234, 1.234}),
+        ("0,234", {0.234}),
+        ("1.234,5", {1234.5}),
+        ("1\xa0234,5", {1234.5}),
+        ("1,5E+03", {1500}),
+        *((cell, set()) for cell in ("nan", "1e999", "1_0", "1.2.3", "12 5", "")),
+    ],
+)
+def test_what_a_cell_can_mean(cell, values):
+    assert set(readings(cell).values()) == values
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "message"),
+    [
+        (b"", "a.csv", "is empty"),
+        (b" \n,,\n", "a.csv", "is empty"),
+        (bytes(range(256)) * 4, "a.csv", "neither text"),
+        (b"\xd0\xcf\x11\xe0....", "a.xls", "as xlsx"),
+        (archive("run.dat"), "run.icFbrm", "export its distributions"),
+        (archive("run.dat"), "a.csv", "an archive"),
+        (archive("xl/workbook.xml"), "a.xlsx", "damaged"),
+        (b'a,b\n1,"2\n3,4\n', "a.csv", "row 2: a quotation mark"),
+    ],
+)
+def test_files_that_hold_no_table(save, content, name, message):
+    with pytest.raises(InputError, match=message):
+        read_tables(save(content, name=name))
+
+
+def test_a_missing_file_and_a_folder(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.csv: there is no such file"):
+        read_tables(tmp_path / "absent.csv")
+    with pytest.raises(InputError, match="a folder"):
+        read_tables(tmp_path)
+
+
+@pytest.mark.parametrize("limit", [name for name in vars(limits) if name.startswith("MAX_")])
+def test_each_limit_refuses(monkeypatch, save_workbook, icfbrm, limit):
+    path = save_workbook({"run": icfbrm()})
+    monkeypatch.setattr(limits, limit, 0)
+    with pytest.raises(InputError, match="exceeds the limit"):
+        read_cld(path)
