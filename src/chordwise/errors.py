@@ -4,7 +4,7 @@ from os import PathLike
 
 
 class InputError(Exception):
-    """Input that cannot be used. The message names the file, the place, the cause and the remedy."""
+    """Input that cannot be used. The message names the file, place, cause and remedy."""
 
     def __init__(
         self, source: str | PathLike[str], cause: str, remedy: str, place: str = ""
@@ -14,4 +14,8 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         where = f"{self.source}, {self.place}" if self.place else self.source
-        return f"{where}: {self.cause.rstrip('.')}. {self.remedy.rstrip('.')}."
+        return f"{where}: {_sentence(self.cause)} {_sentence(self.remedy)}"
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "\n")) else f"{text}."

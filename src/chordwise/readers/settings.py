@@ -15,6 +15,8 @@ ChannelSizes = Literal["auto", "midpoints", "lower_edges", "upper_edges"]
 
 @dataclass(frozen=True)
 class ReadingSettings(Section):
+    """What a file can leave open. An error says when one of these is needed."""
+
     decimal_mark: DecimalMark = setting(
         "auto",
         "auto, point or comma: whether 1,234 means 1234 (point) or 1.234 (comma)",
