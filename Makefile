@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := $(BIN)/uv
+INSTALL := $(UV) pip install --quiet --python $(BIN)/python
+PIN := $(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11
+
+.PHONY: demo test lint format generate pins
+
+demo: .venv/.installed
+	$(BIN)/chordwise run .
+
+test: .venv/.installed-dev
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: .venv/.installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+generate: .venv/.installed
+	$(BIN)/python tools/generate.py
+
+pins: $(UV)
+	$(PIN) pyproject.toml --output-file requirements.txt
+	$(PIN) pyproject.toml --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+	$(MAKE) generate
+
+# uv installs in a tenth of pip's time.
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "chordwise needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv==0.13.15
+
+.venv/.installed: requirements.txt pyproject.toml | $(UV)
+	@echo "Installing into .venv"
+	$(INSTALL) --compile-bytecode --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/.installed-dev: requirements-dev.txt .venv/.installed
+	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@

@@ -1,0 +1,90 @@
+# The sample sheet. Paths here and in it are relative to this folder, or absolute.
+samples: resources/samples.tsv
+
+# What a file can leave open. An error says when one of these is needed.
+reading:
+  # auto, point or comma: whether 1,234 means 1234 (point) or 1.234 (comma)
+  decimal_mark: auto
+  # auto, day_first or month_first: whether 3/2/2026 is 3 February or 2 March
+  date_order: auto
+  # auto (by the file's label), none, length, square or cube: how a CLD was exported
+  chord_weighting: auto
+  # auto, midpoints, lower_edges or upper_edges: for tables with one size per channel
+  channel_sizes: auto
+
+# Reading the folders of frames.
+frames:
+  # Seconds added to frame times, to match the camera's clock to the probe's
+  clock_offset_s: 0.0
+
+# Finding objects. Filter sizes and the area limit follow Table 1 of Agimelen et al. 2016.
+detection:
+  # How objects are found: published (Agimelen et al. 2016)
+  detector: published
+  # Whether particles are brighter or darker than the background: auto, bright, dark
+  polarity: auto
+  # Window of the median filter, in pixels (rounded up to an odd number)
+  median_size_px: 5
+  # Window of the Laplacian of Gaussian, in pixels (rounded up to an odd number)
+  edge_window_px: 89
+  # Standard deviation of the Laplacian of Gaussian, in pixels
+  edge_sigma_px: 0.23327
+  # Weakest edge that counts, in grey levels; null sets it from each frame's noise
+  threshold_grey: null
+  # Radius of the disk that joins broken edges, in pixels
+  closing_radius_px: 8
+  # Smallest object that is measured, in pixels of area
+  min_area_px: 900
+  # Objects whose edge is blurred by more pixels than this are out of focus
+  max_blur_px: 4.0
+  # A notch deeper than this share of an object's diameter marks an overlap; 1 keeps all
+  max_concavity: 0.015
+
+# Measuring the accepted objects.
+shapes:
+  # Warn of too few objects if the mean aspect ratio is less certain than this (95 %)
+  aspect_ratio_tolerance: 0.02
+
+# The published Method 1: one aspect ratio for all particles.
+method1:
+  # Number of size bins
+  size_bins: 70
+  # Half-width of the searched interval around the frames' mean aspect ratio
+  standard_deviations: 2.0
+  # Number of aspect ratios tried in it
+  aspect_ratios: 10
+
+# The published Method 2: a range of aspect ratios in each size bin.
+method2:
+  # Number of size bins
+  size_bins: 50
+  # Number of aspect ratios in each size bin
+  subgroups: 50
+
+# The published methods' search for the smallest and largest size, Lmin and Lmax.
+window:
+  # Steps across the channels in the first pass, whose best window is then refined. As many as there
+  # are channels tries every window
+  coarse_steps: 25
+
+# The published methods' smoothing: the rule that picks lambda2 stops at these limits.
+smoothing:
+  # Largest rise in the misfit of the chords, as a share of their norm
+  max_misfit_increase: 0.02
+  # Largest shift of the distribution's centre, as a share of its size
+  max_size_drift: 0.03
+
+# The optics of laser diffraction measurements. Accepted, but no stage reads them yet.
+diffraction:
+  # Wavelength in vacuum, um
+  wavelength_um: null
+  # Refractive index of the medium
+  medium_index: null
+  # Refractive index of the particles
+  particle_index: null
+
+# Settings for single samples, under their names. For example:
+#   overrides:
+#     batch_7:
+#       detection: {polarity: dark}
+overrides: {}

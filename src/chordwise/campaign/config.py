@@ -1,0 +1,122 @@
+"""Reading and checking config.yaml."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import TypeAdapter, ValidationError
+
+from chordwise.campaign.settings import Settings
+from chordwise.errors import InputError
+from chordwise.readers.decoding import decode
+
+CONFIG_NAME = "config.yaml"
+DEFAULT_SHEET = "samples.tsv"
+
+
+@dataclass(frozen=True)
+class Config:
+    sheet: Path
+    settings: Settings
+    overrides: dict[str, Settings]
+
+
+class _TextKeyLoader(yaml.SafeLoader):
+    """Keeps keys as typed, so that a sample called 001 or NO is found, and refuses repeats."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.tag != "tag:yaml.org,2002:merge":
+                key.tag, key.value = "tag:yaml.org,2002:str", key.value.strip()
+                if key.value in seen:
+                    problem = f"'{key.value}' is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_config(path: Path, extra: Mapping[str, Any] | None = None) -> Config:
+    """The file's settings over the defaults, and `extra` (Snakemake's --config) over both."""
+    given = merged(_read_mapping(path), extra or {})
+    sheet, overrides = given.pop("samples", DEFAULT_SHEET), given.pop("overrides", {})
+    if not isinstance(sheet, str):
+        remedy = f"Write, for example, 'samples: {DEFAULT_SHEET}'"
+        raise InputError(path, "it must name the sample sheet", remedy, "samples")
+    if not isinstance(overrides, dict) or not all(isinstance(v, dict) for v in overrides.values()):
+        remedy = "Write, for example, 'overrides: {my_sample: {detection: {polarity: dark}}}'"
+        raise InputError(path, "it must list settings under sample names", remedy, "overrides")
+    return Config(
+        Path(sheet.replace("\\", "/")),
+        checked_settings(given, path),
+        {
+            name: checked_settings(merged(given, changes), path, f"overrides.{name}.")
+            for name, changes in overrides.items()
+        },
+    )
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both else value
+    return result
+
+
+@cache
+def settings_adapter() -> TypeAdapter[Settings]:
+    return TypeAdapter(Settings)
+
+
+def checked_settings(given: Mapping[str, Any], source: Path | str, prefix: str = "") -> Settings:
+    """Settings from nested values, or an error that names the first key at fault."""
+    sections: dict[str, Any] = {key: {} if value is None else value for key, value in given.items()}
+    try:
+        return settings_adapter().validate_python(sections)
+    except ValidationError as error:
+        fault = error.errors()[0]
+    key = ".".join(str(part) for part in fault["loc"][:2])
+    if fault["type"] == "unexpected_keyword_argument":
+        raise InputError(source, "this key is unknown", _suggestion(key), prefix + key)
+    if fault["type"] == "dataclass_type":
+        remedy = "Put its settings on indented lines below it"
+        raise InputError(source, "this is a section, not a value", remedy, prefix + key)
+    remedy = fault["msg"].replace("Input should", "It should")
+    raise InputError(source, f"{fault['input']!r} cannot be used", remedy, prefix + key)
+
+
+def _suggestion(unknown: str) -> str:
+    sections = asdict(Settings())
+    full = [f"{section}.{key}" for section, values in sections.items() for key in values]
+    misplaced = [key for key in full if key.endswith("." + unknown.rpartition(".")[2].lower())]
+    known = ["samples", "overrides", *sections, *full]
+    nearest = (misplaced or get_close_matches(unknown.lower(), known, 1, 0))[0]
+    return f"Did you mean '{nearest}'? 'chordwise init' writes a file that lists every key"
+
+
+def _read_mapping(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        remedy = f"Make a campaign there with 'chordwise init {path.parent}'"
+        raise InputError(path, "the file does not exist", remedy)
+    try:
+        content = yaml.load(decode(path.read_bytes())[0], _TextKeyLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            path,
+            f"this is not valid YAML: {getattr(error, 'problem', error)}",
+            "Write each setting once as 'key: value', and indent with spaces, not tabs",
+            f"line {mark.line + 1}" if mark else "",
+        ) from error
+    if content is None:
+        return {}
+    if not isinstance(content, dict):
+        raise InputError(path, "it holds no settings", "Write each as 'key: value', with the space")
+    # A section whose lines are all commented out reads as null.
+    empty_allowed = {"overrides", *asdict(Settings())}
+    return {k: v for k, v in content.items() if v is not None or k not in empty_allowed}

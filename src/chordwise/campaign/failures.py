@@ -1,0 +1,31 @@
+"""Why samples failed. Jobs leave notes here, so that the run can report on the other samples."""
+
+import json
+import shutil
+from pathlib import Path
+
+from chordwise.atomic import write_text
+from chordwise.campaign.digests import STATE, digest_of
+
+FOLDER = STATE / "failures"
+# Set for the second pass of a run, which summarises the samples that did not fail.
+WITHOUT_FAILED = "CHORDWISE_WITHOUT_FAILED"
+
+
+def record_failure(campaign: Path, sample: str, message: str) -> None:
+    """`sample` is empty for a job of the whole campaign."""
+    note = [sample, message]
+    write_text(campaign / FOLDER / f"{digest_of(note)[:16]}.json", json.dumps(note))
+
+
+def recorded_failures(campaign: Path) -> dict[str, str]:
+    failures: dict[str, str] = {}
+    notes = (json.loads(path.read_bytes()) for path in (campaign / FOLDER).glob("[!.]*.json"))
+    for sample, message in sorted(notes):
+        failures[sample] = f"{failures.get(sample, '')} {message}".strip()
+    return failures
+
+
+def forget_failures(campaign: Path) -> None:
+    if (campaign / FOLDER).exists():
+        shutil.rmtree(campaign / FOLDER)

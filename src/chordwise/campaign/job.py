@@ -1,0 +1,113 @@
+"""What every workflow script needs: its inputs, settings, log, provenance and error message."""
+
+from __future__ import annotations
+
+import gc
+import json
+import sys
+import time
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
+
+from chordwise.campaign.failures import record_failure
+from chordwise.campaign.progress import PROGRESS_MARK
+from chordwise.caveats import warnings_of
+from chordwise.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Scripts import this module first. Collecting garbage during the imports that follow finds none,
+# and costs a quarter of a short job; `running` turns it on again.
+gc.disable()
+
+SectionType = TypeVar("SectionType")
+
+
+PROGRESS_EVERY_S = 2.0
+
+
+class Job:
+    def __init__(self, snakemake: Any, terminal: TextIO) -> None:
+        from chordwise.campaign import store
+
+        self._store = store
+        self.input, self.output = snakemake.input, snakemake.output
+        self.params, self.wildcards = snakemake.params, snakemake.wildcards
+        self.threads: int = snakemake.threads
+        self.sample: str = snakemake.wildcards.get("sample", "")
+        self._terminal, self._progress_shown_s = terminal, time.monotonic()
+        self._provenance: dict[str, dict[str, Any]] = {
+            "settings": dict(self.params.get("settings", {})),
+            "input_hashes": dict(self.params.get("source", {})),
+        }
+
+    @property
+    def source(self) -> Path:
+        """The user's file or folder that this job reads."""
+        (path,) = self.params.source
+        return Path(path)
+
+    def settings(self, section: str, kind: type[SectionType]) -> SectionType:
+        return kind(**self.params.settings[section])
+
+    def column(self, name: str) -> Any:
+        """The sample's value in a column of the sheet."""
+        return self.params.settings[name]
+
+    def read(self, name: str) -> xr.Dataset:
+        """An earlier stage. Its settings and input hashes pass on to what this job writes."""
+        dataset = self._store.open_stage(Path(self.input[name]))
+        for key, known in self._provenance.items():
+            known.update(json.loads(dataset.attrs[key]))
+        return dataset
+
+    def read_optional(self, name: str) -> xr.Dataset | None:
+        return self.read(name) if self.input.get(name) else None
+
+    def read_results(self) -> dict[str, list[xr.Dataset]]:
+        """The input `results` by sample, each sample's recommended one first."""
+        results: dict[str, list[xr.Dataset]] = {}
+        for path in map(Path, self.input.results):
+            results.setdefault(path.parent.name, []).append(self._store.open_stage(path))
+        return results
+
+    def write(self, dataset: xr.Dataset, name: str | int = 0) -> None:
+        for message in warnings_of(dataset):
+            print("Warning:", message)
+        attrs = {key: json.dumps(known, sort_keys=True) for key, known in self._provenance.items()}
+        self._store.write_stage(dataset.assign_attrs(attrs), Path(self.output[name]))
+
+    def progress(self, done: int, total: int) -> None:
+        if time.monotonic() - self._progress_shown_s > PROGRESS_EVERY_S:
+            self._progress_shown_s = time.monotonic()
+            print(f"{PROGRESS_MARK}{self.sample} {done}/{total}", file=self._terminal, flush=True)
+
+
+@contextmanager
+def running(script_globals: Mapping[str, Any]) -> Iterator[Job]:
+    """Run a script's body with its output in the log, and end a failure with one message."""
+    snakemake = script_globals["snakemake"]
+    job, log_path = Job(snakemake, sys.stderr), Path(snakemake.log[0])
+    gc.freeze()
+    gc.enable()
+    with log_path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
+        try:
+            yield job
+        except InputError as error:
+            message = str(error)
+        except Exception as error:  # noqa: BLE001 (logged whole, and the job still fails)
+            traceback.print_exc()
+            message = (
+                f"The step {snakemake.rule} broke down ({type(error).__name__}: {error}). "
+                f"If that points to nothing that you can fix, report it with {log_path}."
+            )
+        else:
+            print("Done.")
+            return
+        print("Error:", message)
+    record_failure(Path(), job.sample, message)
+    sys.exit(f"Error: {message}")

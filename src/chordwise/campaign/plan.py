@@ -1,0 +1,102 @@
+"""What the Snakefile asks of a campaign: targets, inputs and params, as plain values."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from chordwise.campaign.digests import input_digest, library_digest
+from chordwise.campaign.failures import WITHOUT_FAILED, recorded_failures
+from chordwise.campaign.samples import Sample, load_campaign
+from chordwise.errors import InputError
+
+PerSample = Callable[[Any], Any]  # of Snakemake's wildcards
+
+
+def stage(name: str) -> str:
+    """The file of an intermediate stage."""
+    return f"results/{{sample}}/stages/{name}.nc"
+
+
+def result(method: str) -> str:
+    """The file of a method's answer."""
+    return f"results/{{sample}}/{method}.nc"
+
+
+def log_of(name: str) -> str:
+    return f"logs/samples/{{sample}}/{name}.log"
+
+
+class Plan:
+    """The campaign in the working directory. Methods that return functions serve as rule inputs."""
+
+    def __init__(self, extra_config: Mapping[str, Any]) -> None:
+        try:
+            campaign = load_campaign(Path(), extra_config)
+        except InputError as error:
+            sys.exit(f"Error: {error}")
+        self.warnings = list(campaign.warnings)
+        self.failures = recorded_failures(Path()) if os.environ.get(WITHOUT_FAILED) else {}
+        self.samples = {n: s for n, s in campaign.samples.items() if n not in self.failures}
+        self.library = library_digest()
+        self._digest = cache(input_digest)
+
+    def of_sample(self, read: Callable[[Sample], Any]) -> PerSample:
+        return lambda wildcards: read(self.samples[wildcards.sample])
+
+    def settings(self, *sections: str, columns: tuple[str, ...] = ()) -> PerSample:
+        """Only these sections and sheet columns, so that a change elsewhere reruns nothing."""
+
+        def chosen(wildcards: Any) -> dict[str, Any]:
+            sample = self.samples[wildcards.sample]
+            names = (section.format(**wildcards) for section in sections)
+            values = {name: asdict(getattr(sample.settings, name)) for name in names}
+            return values | {column: getattr(sample.row, column) for column in columns}
+
+        return chosen
+
+    def source(self, column: str) -> PerSample:
+        """The path and hash of what a sheet column points to.
+
+        It is a param and not an input, so that its content alone decides on a rerun, and so that
+        a missing file fails one sample and not the whole plan.
+        """
+
+        def hashed(sample: Sample) -> dict[str, str]:
+            path = getattr(sample.row, column)
+            return {path.as_posix(): self._digest(path, frames=column == "images")}
+
+        return self.of_sample(hashed)
+
+    def where(self, condition: Callable[[Sample], object], pattern: str) -> PerSample:
+        """This file for the samples that meet the condition, and none for the others."""
+
+        def path(wildcards: Any) -> str | list[str]:
+            return pattern.format(**wildcards) if condition(self.samples[wildcards.sample]) else []
+
+        return path
+
+    def results(self, wildcards: Any) -> list[str]:
+        """A sample's answers, the recommended one first."""
+        return self._results(wildcards.sample)
+
+    def all_results(self) -> list[str]:
+        return [path for name in self.samples for path in self._results(name)]
+
+    def each(self, pattern: str, condition: Callable[[Sample], object] = bool) -> list[str]:
+        return [pattern.format(sample=n) for n, s in self.samples.items() if condition(s)]
+
+    def _results(self, name: str) -> list[str]:
+        return [result(method).format(sample=name) for method in self.samples[name].methods]
+
+
+def allow_spaces_in_interpreter_path() -> None:
+    """Snakemake puts sys.executable into shell commands unquoted."""
+    if " " in sys.executable and Path(sys.executable).exists():
+        quote = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        sys.executable = quote([sys.executable])

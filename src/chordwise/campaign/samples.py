@@ -1,0 +1,65 @@
+"""A campaign's samples, each with its row of the sheet and its own settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from chordwise.campaign.config import CONFIG_NAME, read_config
+from chordwise.campaign.settings import Settings
+from chordwise.errors import InputError
+from chordwise.methods import methods_for
+from chordwise.readers.sheet import SampleRow, read_sheet
+
+UNREAD_COLUMNS = ("particles", "diffraction", "reference")
+
+
+@dataclass(frozen=True)
+class Sample:
+    row: SampleRow
+    settings: Settings
+
+    @property
+    def methods(self) -> list[str]:
+        return methods_for(cld=self.row.cld is not None, shapes=self.has_shapes)
+
+    @property
+    def has_shapes(self) -> bool:
+        return self.row.images is not None
+
+
+@dataclass(frozen=True)
+class Campaign:
+    samples: dict[str, Sample]
+    warnings: tuple[str, ...]
+
+
+def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -> Campaign:
+    """Check the settings, then the sheet. The samples' own files are checked as they are read."""
+    config = read_config(folder / CONFIG_NAME, extra_config)
+    sheet_path = folder / config.sheet
+    sheet = read_sheet(sheet_path)
+    samples = {
+        row.name: Sample(row, config.overrides.get(row.name, config.settings))
+        for row in sheet.samples
+    }
+    for name in config.overrides.keys() - samples.keys():
+        raise InputError(
+            folder / CONFIG_NAME,
+            f"{config.sheet} has no sample of this name",
+            f"Did you mean '{get_close_matches(name, samples, 1, 0)[0]}'?",
+            f"overrides.{name}",
+        )
+    for name, sample in samples.items():
+        if not sample.methods:
+            remedy = "Give it a cld or images"
+            raise InputError(
+                sheet_path, f"'{name}' has no usable data", remedy, f"row {sample.row.row}"
+            )
+    unread = [
+        f"{sheet_path}: this version does not use the column '{column}'."
+        for column in UNREAD_COLUMNS
+        if any(getattr(row, column) for row in sheet.samples)
+    ]
+    return Campaign(samples, (*sheet.warnings, *unread))

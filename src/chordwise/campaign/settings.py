@@ -1,0 +1,23 @@
+"""All the sections of config.yaml that can differ between samples."""
+
+from dataclasses import dataclass, field
+
+from chordwise.forward.diffraction_settings import DiffractionSettings
+from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
+from chordwise.inversion.settings import SmoothingSettings, WindowSettings
+from chordwise.priors.settings import Method1Settings, Method2Settings
+from chordwise.readers.settings import ReadingSettings
+from chordwise.setting import Section
+
+
+@dataclass(frozen=True)
+class Settings(Section):
+    reading: ReadingSettings = field(default_factory=ReadingSettings)
+    frames: FrameSettings = field(default_factory=FrameSettings)
+    detection: DetectionSettings = field(default_factory=DetectionSettings)
+    shapes: ShapeSettings = field(default_factory=ShapeSettings)
+    method1: Method1Settings = field(default_factory=Method1Settings)
+    method2: Method2Settings = field(default_factory=Method2Settings)
+    window: WindowSettings = field(default_factory=WindowSettings)
+    smoothing: SmoothingSettings = field(default_factory=SmoothingSettings)
+    diffraction: DiffractionSettings = field(default_factory=DiffractionSettings)

@@ -1,0 +1,33 @@
+"""The files of a new campaign."""
+
+from pathlib import Path
+
+from chordwise.atomic import write_text
+from chordwise.campaign.config import CONFIG_NAME, DEFAULT_SHEET
+from chordwise.campaign.config_text import default_config_text
+from chordwise.errors import InputError
+
+EMPTY_SHEET = "sample\tcld\timages\tpixel_size_um\taspect_ratio\torientation\tmode\n"
+
+
+def start_campaign(folder: Path, example: bool) -> None:
+    """Write config.yaml and the sheet, and the simulated inputs if asked. Overwrite nothing."""
+    for name in (CONFIG_NAME, DEFAULT_SHEET):
+        if (folder / name).exists():
+            raise InputError(folder / name, "it exists already", "Choose a new folder")
+    sheet = EMPTY_SHEET
+    if example:
+        from chordwise.simulation.example import example_sheet, write_example_inputs
+
+        write_example_inputs(folder)
+        sheet = example_sheet()
+    write_text(folder / DEFAULT_SHEET, sheet)
+    write_text(folder / CONFIG_NAME, default_config_text(DEFAULT_SHEET, commented=True))
+
+
+def provide_checkout_example(workflow_root: str) -> None:
+    """In a checkout, config.yaml points at inputs that are simulated on first use."""
+    if Path(workflow_root).samefile(".") and not Path("resources/example").exists():
+        from chordwise.simulation.example import write_example_inputs
+
+        write_example_inputs(Path())

@@ -1,0 +1,94 @@
+"""chordwise invert"""
+
+from pathlib import Path
+
+import click
+
+from chordwise.cli.terminal import show_results
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--aspect-ratio",
+    type=click.FloatRange(0, 1, min_open=True),
+    metavar="R",
+    help="Width / length to assume when there are no frames: 1 for spheres, 0.1 for needles.",
+)
+@click.option(
+    "--images", type=click.Path(path_type=Path), metavar="DIR", help="A folder of frames."
+)
+@click.option(
+    "--pixel-size",
+    type=click.FloatRange(0, min_open=True),
+    metavar="UM",
+    help="The frames' scale, in micrometres per pixel.",
+)
+@click.option(
+    "--config",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="A config.yaml with settings that differ from the defaults.",
+)
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Where to write. Default: NAME_sizes in the current folder.",
+)
+def invert(
+    file: Path,
+    aspect_ratio: float | None,
+    images: Path | None,
+    pixel_size: float | None,
+    config: Path | None,
+    output: Path | None,
+) -> None:
+    """Turn one chord length FILE into size tables and a plot, with no campaign.
+
+    Its scans are taken as repeats of one steady slurry.
+    """
+    if (images is None) != (pixel_size is None):
+        raise click.UsageError("--images and --pixel-size go together: give both or neither.")
+    if images and aspect_ratio:
+        raise click.UsageError("The frames give the shape: leave out --aspect-ratio.")
+
+    from tqdm import tqdm
+
+    from chordwise.analysis import estimate_sizes
+    from chordwise.campaign.config import read_config
+    from chordwise.campaign.settings import Settings
+    from chordwise.methods import methods_for
+    from chordwise.readers.cld import read_cld
+    from chordwise.reports.figures.canvas import save_figure
+    from chordwise.reports.figures.sizes import sizes_and_fit
+    from chordwise.reports.tables import distribution_rows, summary_rows, write_csv
+
+    settings = read_config(config).settings if config else Settings()
+    cld = read_cld(file, settings.reading)
+    shapes = None
+    if images and pixel_size:
+        from chordwise.imaging.detect import detect_objects
+        from chordwise.imaging.frames import list_frames
+        from chordwise.imaging.shapes import describe_shapes
+
+        frames = list_frames(images, settings.frames)
+        with tqdm(total=frames.sizes["frame"], desc="Frames", disable=None, leave=False) as bar:
+
+            def advance(done: int, _total: int) -> None:
+                bar.update(done - bar.n)
+
+            objects = detect_objects(frames, settings.detection, progress=advance)
+        shapes = describe_shapes(objects, pixel_size, settings.shapes)
+    methods = methods_for(cld=True, shapes=shapes is not None)
+    results = [
+        estimate_sizes(method, cld, shapes, aspect_ratio, settings)
+        for method in tqdm(methods, desc="Methods", disable=None, leave=False)
+    ]
+    rows, folder = summary_rows(file.stem, results), output or Path(f"{file.stem}_sizes")
+    write_csv(folder / "summary.csv", rows)
+    write_csv(folder / "psd.csv", distribution_rows(results))
+    save_figure(sizes_and_fit(results), folder / "psd.png")
+    show_results(rows)
+    click.echo(f"\nWrote summary.csv, psd.csv and psd.png in {folder.resolve()}")

@@ -1,0 +1,39 @@
+"""The entry point. Subcommands import the science only when they run, so that help is instant."""
+
+import sys
+
+import click
+
+from chordwise.cli.init import init
+from chordwise.cli.inspect import inspect
+from chordwise.cli.invert import invert
+from chordwise.cli.run import run
+from chordwise.cli.validate import validate
+from chordwise.errors import InputError
+from chordwise.version import __version__
+
+
+@click.group(
+    commands=[init, run, invert, inspect, validate],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="chordwise")
+def chordwise() -> None:
+    """Particle size and shape from chord lengths (FBRM) and in situ microscope frames.
+
+    \b
+    To try it:  chordwise init demo --example
+                chordwise run demo
+    """
+
+
+def main() -> None:
+    try:
+        chordwise()
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        if error.filename is None:
+            raise
+        remedy = "Check the path, your permissions, and that no other program has it open"
+        sys.exit(f"Error: {InputError(error.filename, str(error.strerror), remedy)}")

@@ -1,0 +1,83 @@
+"""report.html: the answer first, then a section for each sample, then how it was made."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+import xarray as xr
+
+from chordwise.caveats import warnings_of
+from chordwise.methods import TITLES
+from chordwise.reports.html import embedded_panels, write_page
+from chordwise.reports.tables import summary_rows
+
+LIBRARIES = ("snakemake", "numpy", "scipy", "scikit-image", "opencv-python-headless", "xarray")
+
+
+def write_report(
+    path: Path,
+    results: Mapping[str, Sequence[xr.Dataset]],
+    failures: Mapping[str, str],
+    notices: Sequence[str],
+) -> None:
+    """The figures are taken from the folders beside `path`."""
+    settings = {name: _settings_used(found) for name, found in results.items()}
+    usual = _most_common(list(settings.values()))
+    samples = [
+        {
+            "name": name,
+            "rows": summary_rows(name, found),
+            "warnings": warnings_of(found[0]),
+            "other_warnings": _other_warnings(found),
+            "panels": embedded_panels(path.parent / name / "figures"),
+            "inputs": _recorded(found, "input_hashes"),
+            "settings": {k: v for k, v in settings[name].items() if usual.get(k) != v},
+        }
+        for name, found in results.items()
+    ]
+    write_page(
+        "report.html",
+        path,
+        samples=samples,
+        overview=embedded_panels(path.parent / "figures"),
+        failures=failures,
+        notices=notices,
+        titles=TITLES,
+        settings=usual,
+        versions={"Python": python_version()} | {name: version(name) for name in LIBRARIES},
+    )
+
+
+def _other_warnings(results: Sequence[xr.Dataset]) -> dict[str, list[str]]:
+    """Warnings that only the other methods carry, each with the methods that it concerns."""
+    shown, others = warnings_of(results[0]), dict[str, list[str]]()
+    for result in results[1:]:
+        for message in warnings_of(result):
+            if message not in shown:
+                others.setdefault(message, []).append(TITLES[result.attrs["method"]])
+    return others
+
+
+def _recorded(results: Sequence[xr.Dataset], attribute: str) -> dict[str, Any]:
+    return {k: v for result in results for k, v in json.loads(result.attrs[attribute]).items()}
+
+
+def _settings_used(results: Sequence[xr.Dataset]) -> dict[str, str]:
+    flat: dict[str, str] = {}
+    for name, value in sorted(_recorded(results, "settings").items()):
+        items = value.items() if isinstance(value, dict) else [("", value)]
+        flat |= {f"{name}.{key}".rstrip("."): json.dumps(item).strip('"') for key, item in items}
+    return flat
+
+
+def _most_common(settings: Sequence[Mapping[str, str]]) -> dict[str, str]:
+    """The usual value of each config key. Sheet columns, which have no dot, stay with samples."""
+    keys = sorted({key for used in settings for key in used if "." in key})
+    return {
+        key: Counter(used[key] for used in settings if key in used).most_common(1)[0][0]
+        for key in keys
+    }

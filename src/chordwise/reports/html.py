@@ -1,0 +1,35 @@
+"""Pages that stand alone: styles and figures are embedded, and all text is escaped."""
+
+import base64
+import json
+import mimetypes
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from chordwise.atomic import write_text
+from chordwise.reports.numbers import three_figures
+from chordwise.reports.sample_figures import INDEX
+from chordwise.version import __version__
+
+
+def embedded_panels(folder: Path) -> list[dict[str, Any]]:
+    """The figures that `save_panels` wrote there, each with its picture as a data address."""
+    panels = json.loads((folder / INDEX).read_bytes())
+    for panel in panels:
+        content = base64.b64encode((folder / panel["file_name"]).read_bytes()).decode()
+        panel["data"] = f"data:{mimetypes.guess_type(panel['file_name'])[0]};base64,{content}"
+    return panels
+
+
+def write_page(template: str, path: Path, **values: Any) -> None:
+    environment = Environment(
+        loader=PackageLoader("chordwise.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["three_figures"] = three_figures
+    write_text(path, environment.get_template(template).render(version=__version__, **values))

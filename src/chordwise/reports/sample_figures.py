@@ -1,0 +1,36 @@
+"""A sample's figures, saved as files beside an index of their captions."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from chordwise.atomic import write_text
+from chordwise.reports.figures.canvas import Panel, save_figure
+from chordwise.reports.figures.published import published_panels
+from chordwise.reports.figures.shape import shape_panels
+from chordwise.reports.figures.sizes import size_panels
+
+INDEX = "captions.json"
+
+
+def sample_panels(
+    results: Sequence[xr.Dataset], objects: xr.Dataset | None, shapes: xr.Dataset | None
+) -> Iterator[Panel]:
+    yield from size_panels(results)
+    if objects is not None:
+        from chordwise.reports.figures.frames import frame_panels
+
+        yield from frame_panels(objects)
+    if shapes is not None:
+        yield from shape_panels(shapes)
+    yield from published_panels(results)
+
+
+def save_panels(panels: Iterable[Panel], folder: Path) -> None:
+    index = []
+    for panel in panels:
+        save_figure(panel.figure, folder / panel.file_name)
+        index.append({key: value for key, value in vars(panel).items() if key != "figure"})
+    write_text(folder / INDEX, json.dumps(index, indent=1))

@@ -1,0 +1,83 @@
+"""One campaign with each kind of sample, run once and looked at from several sides."""
+
+import json
+import re
+from hashlib import sha256
+
+import numpy as np
+import pytest
+import xarray as xr
+
+AWKWARD = "Probe ä 3 & $(x) 'b'"
+
+
+@pytest.fixture(scope="module")
+def campaign(tmp_path_factory, chordwise, write_beads, write_campaign):
+    folder = tmp_path_factory.mktemp("my campaign")
+    dv50_um = write_beads(folder / "in put")
+    cld, frames = {"cld": "in put/cld.csv"}, {"images": "in put/frames", "pixel_size_um": 1.2}
+    write_campaign(
+        folder,
+        {"sample": "both", **cld, **frames},
+        {"sample": "001", **cld, "aspect_ratio": 1},
+        {"sample": AWKWARD, **frames},
+        config="overrides:\n  001: {method1: {size_bins: 40}}\n",
+    )
+    return folder, dv50_um, chordwise("run", folder)
+
+
+def test_every_method_finds_the_simulated_beads(campaign, table):
+    folder, dv50_um, _ = campaign
+    rows = table(folder / "results/summary.csv")
+    assert [(row["sample"], row["method"], row["recommended"]) for row in rows] == [
+        ("both", "method2", "true"),
+        ("both", "method1", "false"),
+        ("both", "images", "false"),
+        ("001", "method1", "true"),
+        (AWKWARD, "images", "true"),
+    ]
+    for row in rows:
+        assert float(row["dv50_um"]) == pytest.approx(dv50_um, rel=0.1), row
+        assert ("assumed" in row["warnings"]) == (row["sample"] == "001")
+
+
+def test_tables_of_a_sample(campaign, table):
+    results = campaign[0] / "results"
+    bins = [row for row in table(results / "001/psd.csv") if row["method"] == "method1"]
+    assert len(bins) == 40
+    assert sum(float(row["volume_fraction"]) for row in bins) == pytest.approx(1, abs=1e-4)
+    particles = table(results / "both/particles.csv")
+    assert np.median([float(row["length_um"]) for row in particles]) == pytest.approx(70, rel=0.1)
+    assert not (results / "001/particles.csv").exists()
+
+
+def test_every_stage_is_labelled_and_traceable(campaign):
+    folder = campaign[0]
+    paths = list((folder / "results/both").rglob("*.nc"))
+    assert len(paths) >= 17
+    for path in paths:
+        stage = xr.load_dataset(path)
+        assert stage.attrs["format_version"] == 1
+        assert json.loads(stage.attrs["input_hashes"]), path
+        for name, variable in stage.variables.items():
+            assert variable.dtype.kind not in "fi" or "units" in variable.attrs, (path, name)
+    final = xr.load_dataset(folder / "results/both/method2.nc")
+    digest = sha256((folder / "in put/cld.csv").read_bytes()).hexdigest()
+    assert json.loads(final.attrs["input_hashes"])["in put/cld.csv"] == digest
+    assert json.loads(final.attrs["settings"])["method2"]["subgroups"] == 50
+
+
+def test_the_report_stands_alone_and_the_terminal_says_where_it_is(campaign):
+    folder, _, done = campaign
+    page = (folder / "results/report.html").read_text(encoding="utf-8")
+    assert str(folder / "results/report.html") in done.stdout
+    assert "Probe ä 3 &amp; $(x)" in page
+    assert all(to.startswith(("data:", "#")) for to in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert {"Frames", "Shape", "Method 1: f2 against r", "Measured and fitted chords"} <= set(
+        re.findall(r'alt="([^"]*)', page)
+    )
+
+
+def test_a_second_run_has_nothing_to_do(campaign, chordwise):
+    done = chordwise("run", campaign[0], "-n")
+    assert "Nothing to be done" in done.stdout + done.stderr

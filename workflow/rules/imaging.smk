@@ -1,0 +1,60 @@
+rule detect_objects:
+    """Outlines in every frame, accepted or rejected."""
+    input:
+        frames=stage("frames"),
+    output:
+        stage("objects"),
+    log:
+        log_of("detect_objects"),
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        mem_mb=3000,
+        runtime=120,
+    params:
+        settings=plan.settings("detection"),
+        library=plan.library,
+    script:
+        "../../scripts/detect_objects.py"
+
+
+rule describe_shapes:
+    """Length, width and shape descriptor of each accepted object."""
+    input:
+        objects=stage("objects"),
+    output:
+        stage("shapes"),
+    log:
+        log_of("describe_shapes"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=plan.settings("shapes", columns=("pixel_size_um",)),
+        library=plan.library,
+    script:
+        "../../scripts/describe_shapes.py"
+
+
+rule image_sizes:
+    """The size distribution from the frames alone."""
+    input:
+        shapes=stage("shapes"),
+    output:
+        result("images"),
+    log:
+        log_of("image_sizes"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        library=plan.library,
+    script:
+        "../../scripts/image_sizes.py"

@@ -1,0 +1,38 @@
+rule read_cld:
+    """Chord counts per scan and channel, from any supported export."""
+    output:
+        stage("cld"),
+    log:
+        log_of("read_cld"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        source=plan.source("cld"),
+        settings=plan.settings("reading"),
+        library=plan.library,
+    script:
+        "../../scripts/read_cld.py"
+
+
+rule read_frames:
+    """The frames of a folder, with their hashes and times."""
+    output:
+        stage("frames"),
+    log:
+        log_of("read_frames"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        source=plan.source("images"),
+        settings=plan.settings("frames"),
+        library=plan.library,
+    script:
+        "../../scripts/read_frames.py"

@@ -1,0 +1,107 @@
+rule particle_table:
+    """One row for each accepted object."""
+    input:
+        shapes=stage("shapes"),
+    output:
+        "results/{sample}/particles.csv",
+    log:
+        log_of("particle_table"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        library=plan.library,
+    script:
+        "../../scripts/particle_table.py"
+
+
+rule distribution_table:
+    """The distributions of all of a sample's methods."""
+    input:
+        results=plan.results,
+    output:
+        "results/{sample}/psd.csv",
+    log:
+        log_of("distribution_table"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        library=plan.library,
+    script:
+        "../../scripts/distribution_table.py"
+
+
+rule sample_figures:
+    """A sample's figures, with their captions."""
+    input:
+        results=plan.results,
+        objects=plan.where(lambda sample: sample.row.images, stage("objects")),
+        shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
+    output:
+        directory("results/{sample}/figures"),
+    log:
+        log_of("sample_figures"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        library=plan.library,
+    script:
+        "../../scripts/sample_figures.py"
+
+
+rule summary:
+    """One row for each sample and method."""
+    input:
+        results=plan.all_results(),
+    output:
+        "results/summary.csv",
+    log:
+        "logs/summary.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        failures=plan.failures,
+        library=plan.library,
+    script:
+        "../../scripts/summary.py"
+
+
+rule report:
+    """The campaign's report, in one file."""
+    input:
+        results=plan.all_results(),
+        figures=plan.each("results/{sample}/figures"),
+    output:
+        page="results/report.html",
+        figures=directory("results/figures"),
+    log:
+        "logs/report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        failures=plan.failures,
+        notices=plan.warnings,
+        library=plan.library,
+    script:
+        "../../scripts/report.py"
