@@ -21,21 +21,17 @@ wildcard_constraints:
     method="method[12]",
 
 
-include: "workflow/rules/read.smk"
-include: "workflow/rules/imaging.smk"
-include: "workflow/rules/prior.smk"
-include: "workflow/rules/window.smk"
-include: "workflow/rules/matrix.smk"
-include: "workflow/rules/inversion.smk"
-include: "workflow/rules/smoothing.smk"
-include: "workflow/rules/volume.smk"
+# A stage's rule file adds its own targets and report sections to the plan. The report comes last.
+for rules_file in sorted(Path(workflow.basedir, "workflow", "rules").glob("*.smk")):
+    if rules_file.name != "report.smk":
+
+        include: rules_file
+
+
 include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        "results/summary.csv",
-        "results/report.html",
-        plan.each("results/{sample}/psd.csv"),
-        plan.each("results/{sample}/particles.csv", lambda sample: sample.has_shapes),
+        plan.targets,

@@ -9,4 +9,5 @@ with running(globals()) as job:
     results = job.read_results()
     recommended = {name: found[0] for name, found in results.items()}
     save_panels(overlay_panels(recommended), Path(job.output.figures))
-    write_report(Path(job.output.page), results, job.params.failures, job.params.notices)
+    sections = [Path(folder) for folder in job.input.sections]
+    write_report(Path(job.output.page), results, job.params.failures, job.params.notices, sections)

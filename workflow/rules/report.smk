@@ -1,3 +1,11 @@
+plan.targets += [
+    "results/summary.csv",
+    "results/report.html",
+    *plan.each("results/{sample}/psd.csv"),
+    *plan.each("results/{sample}/particles.csv", lambda sample: sample.has_shapes),
+]
+
+
 rule particle_table:
     """One row for each accepted object."""
     input:
@@ -87,6 +95,7 @@ rule report:
     input:
         results=plan.all_results(),
         figures=plan.each("results/{sample}/figures"),
+        sections=plan.sections,
     output:
         page="results/report.html",
         figures=directory("results/figures"),

@@ -1,6 +1,7 @@
 """What the Snakefile asks of a campaign: targets, inputs and params, as plain values."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -44,6 +45,9 @@ class Plan:
         self.failures = recorded_failures(Path()) if os.environ.get(WITHOUT_FAILED) else {}
         self.samples = {n: s for n, s in campaign.samples.items() if n not in self.failures}
         self.library = library_digest()
+        self.targets: list[str] = []
+        # Folders of panels for the report: results/SAMPLE/X for a sample, results/X for all.
+        self.sections: list[str] = []
         self._digest = cache(input_digest)
 
     def of_sample(self, read: Callable[[Sample], Any]) -> PerSample:
@@ -80,6 +84,11 @@ class Plan:
             return pattern.format(**wildcards) if condition(self.samples[wildcards.sample]) else []
 
         return path
+
+    def named(self, condition: Callable[[Sample], object]) -> str:
+        """A wildcard constraint that only the samples meeting the condition pass."""
+        names = [re.escape(name) for name, sample in self.samples.items() if condition(sample)]
+        return "|".join(names) or "(?!)"
 
     def results(self, wildcards: Any) -> list[str]:
         """A sample's answers, the recommended one first."""

@@ -26,6 +26,7 @@ _QUESTION = re.compile(
 )
 _FAILED_JOB = re.compile(r"^\s+log: (logs/samples/([^/]+)/.+?\.log) \(check log", re.MULTILINE)
 LINES_OF_EXPLANATION = 8
+TABLES = ("psd.csv", "particles.csv")
 
 
 def workflow_root() -> Path:
@@ -99,10 +100,10 @@ def _withdraw_results(folder: Path, failed: Sequence[str]) -> None:
     for path in (results / "summary.csv", results / "report.html"):
         path.unlink(missing_ok=True)
     for sample in failed:
-        for name in ("psd.csv", "particles.csv"):
+        for name in TABLES:
             (results / sample / name).unlink(missing_ok=True)
-        if (results / sample / "figures").exists():
-            shutil.rmtree(results / sample / "figures")
+        for index in (results / sample).glob("*/captions.json"):
+            shutil.rmtree(index.parent)
 
 
 def _snakemake_error(folder: Path) -> InputError:

@@ -23,8 +23,15 @@ def write_report(
     results: Mapping[str, Sequence[xr.Dataset]],
     failures: Mapping[str, str],
     notices: Sequence[str],
+    sections: Sequence[Path],
 ) -> None:
-    """The figures are taken from the folders beside `path`."""
+    """The figures come from the folders beside `path`, and from the optional stages' `sections`."""
+
+    def added_to(folder: Path) -> list[dict[str, Any]]:
+        return [
+            p for section in sections if section.parent == folder for p in embedded_panels(section)
+        ]
+
     settings = {name: _settings_used(found) for name, found in results.items()}
     usual = _most_common(list(settings.values()))
     samples = [
@@ -33,7 +40,8 @@ def write_report(
             "rows": summary_rows(name, found),
             "warnings": warnings_of(found[0]),
             "other_warnings": _other_warnings(found),
-            "panels": embedded_panels(path.parent / name / "figures"),
+            "panels": embedded_panels(path.parent / name / "figures")
+            + added_to(path.parent / name),
             "inputs": _recorded(found, "input_hashes"),
             "settings": {k: v for k, v in settings[name].items() if usual.get(k) != v},
         }
@@ -44,6 +52,7 @@ def write_report(
         path,
         samples=samples,
         overview=embedded_panels(path.parent / "figures"),
+        closing=added_to(path.parent),
         failures=failures,
         notices=notices,
         titles=TITLES,

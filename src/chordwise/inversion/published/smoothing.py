@@ -47,7 +47,7 @@ def smooth_by_rule(
 ) -> tuple[Floats, float]:
     """The minimiser of f3 and its lambda2, by the three criteria of supplement section 4.4.
 
-    lambda2 rises until the oscillations are gone, but stops before the fit to the CLD suffers or the
+    lambda2 rises until the oscillations are gone, but stops before the CLD's fit suffers or the
     distribution drifts from the unsmoothed one. The drift is that of the geometric mean size, each
     bin weighted by `importance`, since a spiky solution has no single peak to follow.
     """

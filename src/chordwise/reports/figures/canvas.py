@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,6 +47,8 @@ class Panel:
     caption: str
     figure: Figure
     detail: bool = False  # shown only when the reader asks how the result came about
+    table: Sequence[Sequence[str]] = ()  # shown below it; the first row is the header
+    warnings: Sequence[str] = ()
 
 
 def new_figure(
