@@ -74,6 +74,9 @@ smoothing:
   # Largest shift of the distribution's centre, as a share of its size
   max_size_drift: 0.03
 
+# Comparing results with the sheet's reference.
+reference:
+
 # The optics of laser diffraction measurements. Accepted, but no stage reads them yet.
 diffraction:
   # Wavelength in vacuum, um

@@ -12,7 +12,7 @@ from chordwise.errors import InputError
 from chordwise.methods import methods_for
 from chordwise.readers.sheet import SampleRow, read_sheet
 
-UNREAD_COLUMNS = ("particles", "diffraction", "reference")
+UNREAD_COLUMNS = ("diffraction",)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Sample:
 
     @property
     def has_shapes(self) -> bool:
-        return self.row.images is not None
+        return bool(self.row.images or self.row.particles)
 
 
 @dataclass(frozen=True)

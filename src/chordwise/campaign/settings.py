@@ -7,6 +7,7 @@ from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSe
 from chordwise.inversion.settings import SmoothingSettings, WindowSettings
 from chordwise.priors.settings import Method1Settings, Method2Settings
 from chordwise.readers.settings import ReadingSettings
+from chordwise.reference.settings import ReferenceSettings
 from chordwise.setting import Section
 
 
@@ -20,4 +21,5 @@ class Settings(Section):
     method2: Method2Settings = field(default_factory=Method2Settings)
     window: WindowSettings = field(default_factory=WindowSettings)
     smoothing: SmoothingSettings = field(default_factory=SmoothingSettings)
+    reference: ReferenceSettings = field(default_factory=ReferenceSettings)
     diffraction: DiffractionSettings = field(default_factory=DiffractionSettings)

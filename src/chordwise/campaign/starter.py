@@ -1,5 +1,6 @@
 """The files of a new campaign."""
 
+import sys
 from pathlib import Path
 
 from chordwise.atomic import write_text
@@ -30,4 +31,5 @@ def provide_checkout_example(workflow_root: str) -> None:
     if Path(workflow_root).samefile(".") and not Path("resources/example").exists():
         from chordwise.simulation.example import write_example_inputs
 
+        print("Simulating the example's chords and frames", file=sys.stderr)
         write_example_inputs(Path())

@@ -1,6 +1,7 @@
 """A simulated in situ microscope: uneven light, noise, defocus, overlaps and cut particles."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -10,6 +11,7 @@ from chordwise.simulation.slurry import Slurry
 
 SUPERSAMPLING = 4
 SHARP_BLUR_PX = 0.9
+NOISE_GREY = 3
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,18 @@ class Camera:
             blur_px = rng.uniform(4, 12) if defocused else SHARP_BLUR_PX
             _paint(cover, outline, blur_px, rng.uniform(0.7, 1.0) * (0.5 if defocused else 1))
         y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in shape)
-        light = np.outer(1 - 0.12 * y**2, 1 - 0.1 * (x + 0.3) ** 2)
-        grey = 190 - 140 * cover if self.dark_objects else 45 + 150 * cover
-        noisy = grey * light + 3 * rng.standard_normal(shape, dtype=np.float32)
-        return noisy.round().clip(0, 255).astype(np.uint8)
+        grey = np.multiply(cover, -140 if self.dark_objects else 150, out=cover)
+        grey += 190 if self.dark_objects else 45
+        grey *= 1 - 0.12 * y[:, None] ** 2
+        grey *= 1 - 0.1 * (x + 0.3) ** 2
+        grey += _noise(2 * grey.size)[rng.integers(grey.size) :][: grey.size].reshape(grey.shape)
+        return cv2.convertScaleAbs(grey).astype(np.uint8, copy=False)
+
+
+@cache
+def _noise(count: int) -> NDArray[np.float32]:
+    """Each frame takes a different stretch of this, which is far quicker than drawing its own."""
+    return NOISE_GREY * np.random.default_rng(0).standard_normal(count, dtype=np.float32)
 
 
 def _paint(cover: NDArray[np.float32], outline: np.ndarray, blur_px: float, peak: float) -> None:

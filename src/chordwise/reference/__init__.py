@@ -1,0 +1,1 @@
+"""Comparing results with a size distribution that was measured offline."""
