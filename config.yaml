@@ -45,6 +45,29 @@ shapes:
   # Warn of too few objects if the mean aspect ratio is less certain than this (95 %)
   aspect_ratio_tolerance: 0.02
 
+# The model particle of the bayes estimator.
+shape_model:
+  # ellipse, prism, or outline (the frames' mean outline). auto picks what the frames show, and
+  # ellipse without frames
+  habit: auto
+  # Slope of a prism's end faces in degrees, 0 for square ends. Null takes it from the frames, and
+  # 45 without frames
+  cap_slope_deg: null
+
+# How the probe departs from geometry. Null estimates a value from the chords.
+probe:
+  # Share of chords that rough or clear surfaces split in two
+  split_share: null
+  # Chord length at which the probe misses every second chord, um; 0 for no loss
+  half_seen_chord_um: null
+
+# Samples whose mode is series.
+series:
+  # Scans in the moving average around each scan
+  average_scans: 1
+  # Scans in the moving window over which growth rates are taken
+  growth_window_scans: 31
+
 # The published Method 1: one aspect ratio for all particles.
 method1:
   # Number of size bins

@@ -1,10 +1,14 @@
 from chordwise.campaign.job import running
 from chordwise.priors.published import method1_prior, method2_prior
 from chordwise.priors.settings import Method1Settings, Method2Settings
+from chordwise.priors.time_windows import latest_objects
 
 with running(globals()) as job:
-    if job.wildcards.method == "method1":
-        settings = job.settings("method1", Method1Settings)
-        job.write(method1_prior(job.read_optional("shapes"), job.column("aspect_ratio"), settings))
+    shapes = job.read_optional("shapes")
+    if shapes is not None and job.series:
+        shapes = latest_objects(shapes)
+    if shapes is not None and job.wildcards.method == "method2":
+        job.write(method2_prior(shapes, job.settings("method2", Method2Settings)))
     else:
-        job.write(method2_prior(job.read("shapes"), job.settings("method2", Method2Settings)))
+        settings = job.settings("method1", Method1Settings)
+        job.write(method1_prior(shapes, job.column("aspect_ratio"), settings))

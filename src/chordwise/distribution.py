@@ -15,8 +15,8 @@ _WEIGHT_WORDS = {"n": "number", "v": "volume"}
 
 
 def midpoints(edges_um: Floats) -> Floats:
-    """Geometric centres of bins."""
-    return np.sqrt(edges_um[:-1] * edges_um[1:])
+    """Geometric centres of bins; the plain centre of one that starts at 0."""
+    return np.where(edges_um[:-1] > 0, np.sqrt(edges_um[:-1] * edges_um[1:]), edges_um[1:] / 2)
 
 
 def bin_edges(dataset: xr.Dataset, name: str = "size") -> Floats:

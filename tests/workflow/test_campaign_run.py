@@ -19,7 +19,7 @@ def campaign(tmp_path_factory, chordwise, write_beads, write_campaign):
     write_campaign(
         folder,
         {"sample": "both", **cld, **frames},
-        {"sample": "001", **cld, "aspect_ratio": 1},
+        {"sample": "001", **cld, "aspect_ratio": 1, "mode": "series"},
         {"sample": AWKWARD, **frames},
         config="overrides:\n  001: {method1: {size_bins: 40}}\n",
     )
@@ -30,10 +30,12 @@ def test_every_method_finds_the_simulated_beads(campaign, table):
     folder, dv50_um, _ = campaign
     rows = table(folder / "results/summary.csv")
     assert [(row["sample"], row["method"], row["recommended"]) for row in rows] == [
-        ("both", "method2", "true"),
-        ("both", "method1", "false"),
+        ("both", "bayes", "true"),
         ("both", "images", "false"),
-        ("001", "method1", "true"),
+        ("both", "method2", "false"),
+        ("both", "method1", "false"),
+        ("001", "bayes", "true"),
+        ("001", "method1", "false"),
         (AWKWARD, "images", "true"),
     ]
     for row in rows:
@@ -48,6 +50,10 @@ def test_tables_of_a_sample(campaign, table):
     assert sum(float(row["volume_fraction"]) for row in bins) == pytest.approx(1, abs=1e-4)
     particles = table(results / "both/particles.csv")
     assert np.median([float(row["length_um"]) for row in particles]) == pytest.approx(70, rel=0.1)
+    trend = table(results / "001/trend.csv")
+    assert [float(row["time_s"]) for row in trend] == [0, 30, 60]
+    for row in trend:
+        assert float(row["dv50_low_um"]) < campaign[1] < float(row["dv50_high_um"])
     assert not (results / "001/particles.csv").exists()
 
 

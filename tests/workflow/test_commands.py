@@ -8,8 +8,8 @@ from chordwise.validation.cases import CASES
 @pytest.mark.parametrize(
     ("options", "methods"),
     [
-        (["--aspect-ratio", 1], {"method1"}),
-        (["--images", "frames", "--pixel-size", 1.2], {"method1", "method2", "images"}),
+        (["--aspect-ratio", 1], {"bayes", "method1"}),
+        (["--images", "frames", "--pixel-size", 1.2], {"bayes", "method1", "method2", "images"}),
     ],
 )
 def test_invert(tmp_path, chordwise, write_beads, table, options, methods):

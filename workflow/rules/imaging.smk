@@ -38,23 +38,3 @@ rule describe_shapes:
         library=plan.library,
     script:
         "../../scripts/describe_shapes.py"
-
-
-rule image_sizes:
-    """The size distribution from the frames alone."""
-    input:
-        shapes=stage("shapes"),
-    output:
-        result("images"),
-    log:
-        log_of("image_sizes"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        library=plan.library,
-    script:
-        "../../scripts/image_sizes.py"

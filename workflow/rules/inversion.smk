@@ -16,3 +16,47 @@ rule published_inversion:
         library=plan.library,
     script:
         "../../scripts/published_inversion.py"
+
+
+rule bayes_inversion:
+    """The recommended size distribution, with its intervals."""
+    input:
+        cld=stage("cld"),
+        prior=stage("bayes_prior"),
+        matrices=stage("bayes_matrix"),
+    output:
+        result("bayes"),
+    log:
+        log_of("bayes_inversion"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=plan.settings("probe", "series", columns=("mode",)),
+        library=plan.library,
+    script:
+        "../../scripts/bayes_inversion.py"
+
+
+rule image_sizes:
+    """The size distribution from the frames alone."""
+    input:
+        shapes=stage("shapes"),
+    output:
+        result("images"),
+    log:
+        log_of("image_sizes"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        settings=plan.settings(columns=("orientation", "mode")),
+        library=plan.library,
+    script:
+        "../../scripts/image_sizes.py"

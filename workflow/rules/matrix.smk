@@ -17,3 +17,24 @@ rule published_matrix:
         library=plan.library,
     script:
         "../../scripts/published_matrix.py"
+
+
+rule bayes_matrix:
+    """Chords from one particle of each size, weighted by the chance of a hit."""
+    input:
+        cld=stage("cld"),
+        prior=stage("bayes_prior"),
+    output:
+        stage("bayes_matrix"),
+    log:
+        log_of("bayes_matrix"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        library=plan.library,
+    script:
+        "../../scripts/bayes_matrix.py"

@@ -13,7 +13,28 @@ rule published_prior:
         mem_mb=1000,
         runtime=10,
     params:
-        settings=plan.settings("{method}", columns=("aspect_ratio",)),
+        settings=plan.settings("{method}", columns=("aspect_ratio", "mode")),
         library=plan.library,
     script:
         "../../scripts/published_prior.py"
+
+
+rule bayes_prior:
+    """The distribution of aspect ratio at each length, and through time."""
+    input:
+        shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
+    output:
+        stage("bayes_prior"),
+    log:
+        log_of("bayes_prior"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        settings=plan.settings("shape_model", columns=("aspect_ratio", "orientation", "mode")),
+        library=plan.library,
+    script:
+        "../../scripts/bayes_prior.py"

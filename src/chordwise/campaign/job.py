@@ -58,6 +58,14 @@ class Job:
         """The sample's value in a column of the sheet."""
         return self.params.settings[name]
 
+    @property
+    def series(self) -> bool:
+        return self.column("mode") == "series"
+
+    @property
+    def tumbling(self) -> bool:
+        return self.column("orientation") == "random"
+
     def read(self, name: str) -> xr.Dataset:
         """An earlier stage. Its settings and input hashes pass on to what this job writes."""
         dataset = self._store.open_stage(Path(self.input[name]))

@@ -26,7 +26,7 @@ _QUESTION = re.compile(
 )
 _FAILED_JOB = re.compile(r"^\s+log: (logs/samples/([^/]+)/.+?\.log) \(check log", re.MULTILINE)
 LINES_OF_EXPLANATION = 8
-TABLES = ("psd.csv", "particles.csv")
+TABLES = ("psd.csv", "particles.csv", "trend.csv")
 
 
 def workflow_root() -> Path:

@@ -25,6 +25,10 @@ class Sample:
         return methods_for(cld=self.row.cld is not None, shapes=self.has_shapes)
 
     @property
+    def has_trend(self) -> bool:
+        return self.row.cld is not None and self.row.mode == "series"
+
+    @property
     def has_shapes(self) -> bool:
         return bool(self.row.images or self.row.particles)
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from chordwise.forward.diffraction_settings import DiffractionSettings
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
+from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.inversion.settings import SmoothingSettings, WindowSettings
-from chordwise.priors.settings import Method1Settings, Method2Settings
+from chordwise.priors.settings import Method1Settings, Method2Settings, ShapeModelSettings
 from chordwise.readers.settings import ReadingSettings
 from chordwise.reference.settings import ReferenceSettings
 from chordwise.setting import Section
@@ -17,6 +18,9 @@ class Settings(Section):
     frames: FrameSettings = field(default_factory=FrameSettings)
     detection: DetectionSettings = field(default_factory=DetectionSettings)
     shapes: ShapeSettings = field(default_factory=ShapeSettings)
+    shape_model: ShapeModelSettings = field(default_factory=ShapeModelSettings)
+    probe: ProbeSettings = field(default_factory=ProbeSettings)
+    series: SeriesSettings = field(default_factory=SeriesSettings)
     method1: Method1Settings = field(default_factory=Method1Settings)
     method2: Method2Settings = field(default_factory=Method2Settings)
     window: WindowSettings = field(default_factory=WindowSettings)

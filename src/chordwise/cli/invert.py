@@ -25,6 +25,13 @@ from chordwise.cli.terminal import show_results
     help="The frames' scale, in micrometres per pixel.",
 )
 @click.option(
+    "--orientation",
+    type=click.Choice(["flat", "random"]),
+    default="flat",
+    show_default=True,
+    help="Whether particles lie along the window or tumble.",
+)
+@click.option(
     "--config",
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="FILE",
@@ -42,6 +49,7 @@ def invert(
     aspect_ratio: float | None,
     images: Path | None,
     pixel_size: float | None,
+    orientation: str,
     config: Path | None,
     output: Path | None,
 ) -> None:
@@ -83,7 +91,7 @@ def invert(
         shapes = describe_shapes(objects, pixel_size, settings.shapes)
     methods = methods_for(cld=True, shapes=shapes is not None)
     results = [
-        estimate_sizes(method, cld, shapes, aspect_ratio, settings)
+        estimate_sizes(method, cld, shapes, aspect_ratio, settings, orientation == "random")
         for method in tqdm(methods, desc="Methods", disable=None, leave=False)
     ]
     rows, folder = summary_rows(file.stem, results), output or Path(f"{file.stem}_sizes")

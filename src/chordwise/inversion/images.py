@@ -4,22 +4,39 @@ import numpy as np
 import xarray as xr
 
 from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import size_result
+from chordwise.distribution import PERCENTILE_NAMES, size_result, size_statistics
+from chordwise.intervals import with_interval
+from chordwise.priors.grids import BINS_PER_DECADE
 
-BINS_PER_DECADE = 40
+RESAMPLES = 400
+# Standard error of ln(size) for what resampling cannot see: focus and overlaps select the objects.
+SELECTION_ERROR = 0.05
 
 
-def sizes_from_images(shapes: xr.Dataset) -> xr.Dataset:
+def sizes_from_images(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:
     """Lengths of the accepted objects, each counted for those that the frame's edge cut off."""
     length_um, weight = shapes["length_um"].values, shapes["edge_weight"].values
-    steps = np.log10([length_um.min(), length_um.max()]) * BINS_PER_DECADE
-    edges_um = 10 ** (np.arange(np.floor(steps[0]) - 1, np.ceil(steps[1]) + 2) / BINS_PER_DECADE)
-    volume = weight * length_um * shapes["width_um"].values ** 2
-    result = size_result(
-        "images",
-        edges_um,
-        np.histogram(length_um, edges_um, weights=weight)[0],
-        np.histogram(length_um, edges_um, weights=volume)[0],
-        float(np.average(shapes["aspect_ratio"].values, weights=weight)),
-    )
-    return with_warnings(result, warnings_of(shapes))
+    steps = np.floor(np.log10(length_um) * BINS_PER_DECADE).astype(int)
+    edges_um = 10 ** (np.arange(steps.min() - 1, steps.max() + 3) / BINS_PER_DECADE)
+    bins, bulk_um3 = steps - steps.min() + 1, length_um * shapes["width_um"].values ** 2
+    rng = np.random.default_rng(0)
+
+    def histograms(weights: np.ndarray) -> list[np.ndarray]:
+        return [np.bincount(bins, w, len(edges_um) - 1) for w in (weights, weights * bulk_um3)]
+
+    resampled = [histograms(weight * rng.exponential(size=len(weight))) for _ in range(RESAMPLES)]
+    number, volume = np.stack([histograms(weight), *resampled], axis=1)
+    ratio = float(np.average(shapes["aspect_ratio"].values, weights=weight))
+    result = size_result("images", edges_um, number[0], volume[0], ratio)
+    figures = size_statistics(edges_um, number, volume)
+    selection = np.append(1, rng.lognormal(0, SELECTION_ERROR, RESAMPLES))
+    for name in PERCENTILE_NAMES:
+        meaning = result[name].attrs["long_name"]
+        result = result.assign(with_interval(name, [figures[name] * selection], "um", meaning))
+    messages = warnings_of(shapes)
+    if tumbling:
+        messages.append(
+            "Tumbling particles look shorter than they are: these are lengths as seen, and the "
+            "interval does not allow for that. With chords, the bayes method corrects it."
+        )
+    return with_warnings(result, messages)

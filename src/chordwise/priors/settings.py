@@ -1,6 +1,7 @@
-"""Settings of the aspect-ratio priors of the published methods."""
+"""Settings of the shape priors."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from chordwise.setting import Section, setting
 
@@ -22,3 +23,21 @@ class Method2Settings(Section):
 
     size_bins: int = setting(50, "Number of size bins", ge=5, le=300)
     subgroups: int = setting(50, "Number of aspect ratios in each size bin", ge=2, le=200)
+
+
+@dataclass(frozen=True)
+class ShapeModelSettings(Section):
+    """The model particle of the bayes estimator."""
+
+    habit: Literal["auto", "ellipse", "prism", "outline"] = setting(
+        "auto",
+        "ellipse, prism, or outline (the frames' mean outline). auto picks what the frames show, "
+        "and ellipse without frames",
+    )
+    cap_slope_deg: float | None = setting(
+        None,
+        "Slope of a prism's end faces in degrees, 0 for square ends. Null takes it from the "
+        "frames, and 45 without frames",
+        ge=0,
+        le=85,
+    )

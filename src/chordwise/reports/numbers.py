@@ -10,3 +10,10 @@ def three_figures(value: float | str | None) -> str:
         return "-"
     decimals = 2 - math.floor(math.log10(abs(number))) if number else 0
     return f"{round(number, decimals):.{max(decimals, 0)}f}"
+
+
+def with_limits(value: float | str, low: float | str, high: float | str) -> str:
+    """A figure, with its interval in brackets if it has one."""
+    if three_figures(low) == "-":
+        return three_figures(value)
+    return f"{three_figures(value)} ({three_figures(low)}-{three_figures(high)})"

@@ -7,18 +7,26 @@ from pathlib import Path
 import xarray as xr
 
 from chordwise.atomic import write_text
+from chordwise.reports.figures.bayes import bayes_panels
 from chordwise.reports.figures.canvas import Panel, save_figure
 from chordwise.reports.figures.published import published_panels
 from chordwise.reports.figures.shape import shape_panels
 from chordwise.reports.figures.sizes import size_panels
+from chordwise.reports.figures.trend import trend_panels
 
 INDEX = "captions.json"
 
 
 def sample_panels(
-    results: Sequence[xr.Dataset], objects: xr.Dataset | None, shapes: xr.Dataset | None
+    results: Sequence[xr.Dataset],
+    trend: xr.Dataset | None,
+    objects: xr.Dataset | None,
+    shapes: xr.Dataset | None,
 ) -> Iterator[Panel]:
+    if trend is not None:
+        yield from trend_panels(trend)
     yield from size_panels(results)
+    yield from bayes_panels(results)
     if objects is not None:
         from chordwise.reports.figures.frames import frame_panels
 

@@ -3,34 +3,50 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from chordwise.atomic import write_text
 from chordwise.caveats import warnings_of
 from chordwise.distribution import PERCENTILE_NAMES
+from chordwise.intervals import limit_name
+from chordwise.readers.chord_statistics import COUNT_BANDS_UM
 
 Row = dict[str, Any]
 
-SUMMARY_FIGURES = (
+ENDS = ("low", "high")
+_SIZE_FIGURES = (
     *PERCENTILE_NAMES,
     *("dv50_low_um", "dv50_high_um", "d32_um", "d43_um", "span", "aspect_ratio", "fit_error"),
 )
+_OTHER_LIMITS = tuple(
+    limit_name(n, end) for n in PERCENTILE_NAMES if n != "dv50_um" for end in ENDS
+)
+SUMMARY_EXTRAS = (
+    *_OTHER_LIMITS,
+    *(prefix + name for prefix in ("width_", "equivalent_") for name in PERCENTILE_NAMES),
+    "split_share",
+)
 DISTRIBUTION_COLUMNS = (
-    "size_um",
-    "size_low_um",
-    "size_high_um",
-    "number_fraction",
-    "volume_fraction",
+    *("size_um", "size_low_um", "size_high_um", "number_fraction", "volume_fraction"),
+    *(f"{weight}_fraction_{end}" for weight in ("number", "volume") for end in ENDS),
+    *(f"{p}_{weight}_fraction" for p in ("width", "equivalent") for weight in ("number", "volume")),
+)
+TREND_COLUMNS = (
+    *("time_s", "scan", "time", *_SIZE_FIGURES, *_OTHER_LIMITS),
+    *("mean_length_um", "mean_width_um", "growth_length_um_s", "growth_width_um_s"),
+    *("counts", *COUNT_BANDS_UM, "chord_median_um", "chord_mean_sq_um", "warnings"),
 )
 PARTICLE_COLUMNS = (
     *("image", "x_px", "y_px", "length_um", "width_um", "aspect_ratio", "area_um2"),
     *("equivalent_diameter_um", "circularity", "solidity", "edge_weight"),
     *("descriptor_length_um", "descriptor_aspect_ratio"),
 )
+ROWS_AT_ONCE = 5000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -42,8 +58,9 @@ def summary_rows(sample: str, results: Sequence[xr.Dataset]) -> list[Row]:
             "method": result.attrs["method"],
             "recommended": "false" if index else "true",
             "size_basis": result.attrs["size_basis"],
-            **{name: float(result.get(name, math.nan)) for name in SUMMARY_FIGURES},
+            **{name: float(result.get(name, math.nan)) for name in _SIZE_FIGURES},
             "warnings": " | ".join(warnings_of(result)),
+            **{name: float(result.get(name, math.nan)) for name in SUMMARY_EXTRAS},
         }
         for index, result in enumerate(results)
     ]
@@ -51,13 +68,14 @@ def summary_rows(sample: str, results: Sequence[xr.Dataset]) -> list[Row]:
 
 def failure_row(sample: str, message: str) -> Row:
     """A sample with no result still has its row, with no figures and the reason."""
-    blank = dict.fromkeys(("size_basis", *SUMMARY_FIGURES))
+    blank = dict.fromkeys(("size_basis", *_SIZE_FIGURES))
     return {
         "sample": sample,
         "method": "failed",
         "recommended": "true",
         **blank,
         "warnings": f"Failed: {message}",
+        **dict.fromkeys(SUMMARY_EXTRAS),
     }
 
 
@@ -71,6 +89,15 @@ def distribution_rows(results: Sequence[xr.Dataset]) -> list[Row]:
 
 def particle_rows(shapes: xr.Dataset) -> list[Row]:
     return rows_along(shapes, "object", PARTICLE_COLUMNS)
+
+
+def trend_rows(trend: xr.Dataset) -> Iterator[Row]:
+    clock = np.char.replace(np.datetime_as_string(trend["time"].values, "s"), "NaT", "")
+    table = trend.rename(scan_warning="warnings").assign(time=("scan", clock))
+    for first in range(0, trend.sizes["scan"], ROWS_AT_ONCE):
+        yield from rows_along(
+            table.isel(scan=slice(first, first + ROWS_AT_ONCE)), "scan", TREND_COLUMNS
+        )
 
 
 def rows_along(dataset: xr.Dataset, dimension: str, names: Sequence[str]) -> list[Row]:
@@ -93,7 +120,7 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
-        return format(value, ".6g") if math.isfinite(value) else ""
+        return format(value, ".8g" if abs(value) >= 1e5 else ".6g") if math.isfinite(value) else ""
     if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
         return f"'{value}"  # or a spreadsheet would run it
     return value

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from chordwise.atomic import replacing
 
@@ -61,10 +62,14 @@ def new_figure(
 def log_size_axis(axes: Axes, label: str, low_um: float, high_um: float) -> None:
     """A logarithmic x axis with plain numbers."""
     axes.set(xscale="log", xlim=(low_um, high_um), xlabel=f"{label} (µm)")
-    subs = (1, 2, 5) if high_um / low_um < 300 else (1,)
-    axes.xaxis.set_major_locator(LogLocator(subs=subs))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(axes.xaxis, low_um, high_um)
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    # Minor ticks would take half of the time that a figure needs.
+    axis.set_minor_locator(NullLocator())
 
 
 def save_figure(figure: Figure, path: Path) -> None:

@@ -24,7 +24,7 @@ def _aspect_ratios(shapes: xr.Dataset) -> Panel:
     length_um = shown["length_um"].values
     scatter.plot(length_um, shown["aspect_ratio"], ".", color=canvas.BLUE, alpha=0.35, markersize=4)
     log_size_axis(scatter, "Length", length_um.min() / 1.3, length_um.max() * 1.3)
-    scatter.set(ylabel="Aspect ratio (width / length)", ylim=(0, 1.03))
+    scatter.set(ylabel="Aspect ratio", ylim=(0, 1.03))
     edges = np.append(shapes["aspect_low"], shapes["aspect_high"][-1])
     histogram.stairs(shapes["histogram_count"], edges, fill=True, color=canvas.BLUE)
     histogram.set(xlabel="Aspect ratio (width / length)", ylabel="Objects", xlim=(0, 1.03))

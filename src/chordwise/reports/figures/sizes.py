@@ -14,7 +14,12 @@ from chordwise.methods import TITLES
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure
 
-COLOURS = {"images": canvas.GREY, "method1": canvas.ORANGE, "method2": canvas.GREEN}
+COLOURS = {
+    "bayes": canvas.BLUE,
+    "images": canvas.GREY,
+    "method1": canvas.ORANGE,
+    "method2": canvas.GREEN,
+}
 SAMPLE_COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.RED, canvas.PINK, canvas.SKY)
 SAMPLES_PER_PLOT = 12
 
@@ -27,7 +32,7 @@ def size_panels(results: Sequence[xr.Dataset]) -> Iterator[Panel]:
         "sizes.png",
         "Size distributions",
         "By volume shows where the material is; by number, where most particles are. The thick "
-        "line is the recommended result. Equal areas under a curve are equal shares.",
+        "line is the recommended result, with its 95 % band. Equal areas are equal shares.",
         figure,
     )
     if any("fitted_counts" in result for result in results):
@@ -75,29 +80,43 @@ def per_decade(result: xr.Dataset, name: str) -> Floats:
     return 100 * result[name].values / np.diff(np.log10(bin_edges(result)))
 
 
+def draw_distribution(axes: Axes, result: xr.Dataset, name: str, colour: str, label: str) -> None:
+    """A thick curve, with its 95 % band if the method gives one."""
+    if f"{name}_low" in result:
+        low, high = (per_decade(result, f"{name}_{end}") for end in ("low", "high"))
+        axes.fill_between(result["size_um"], low, high, color=colour, alpha=0.2, lw=0)
+    axes.plot(
+        result["size_um"], per_decade(result, name), color=colour, lw=2.2, zorder=3, label=label
+    )
+
+
+def occupied_range_um(results: Sequence[xr.Dataset], name: str) -> tuple[float, float]:
+    ends_um = [percentile_um(bin_edges(r), r[name].values, p) for r in results for p in (0.5, 99.5)]
+    return float(np.min(ends_um)) / 1.5, float(np.max(ends_um)) * 1.5
+
+
 def _draw_methods(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> None:
-    for rank, result in enumerate(results):
+    name, (best, *others) = f"{weight}_fraction", results
+    draw_distribution(axes, best, name, COLOURS[best.attrs["method"]], TITLES[best.attrs["method"]])
+    # Spikes of the other methods must not flatten the recommended curve.
+    top = 1.6 * per_decade(best, name).max()
+    for result in others:
         method = result.attrs["method"]
         axes.plot(
             result["size_um"],
-            per_decade(result, f"{weight}_fraction"),
+            per_decade(result, name),
             color=COLOURS[method],
-            linewidth=1 if rank else 2.2,
-            zorder=2 if rank else 3,
+            lw=0.9,
             label=TITLES[method],
         )
     _frame_distribution(axes, results, weight)
+    axes.set_ylim(0, top)
     if weight == "volume":
-        axes.legend()
+        axes.legend(loc="upper left")
 
 
 def _frame_distribution(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> None:
-    ends_um = [
-        percentile_um(bin_edges(result), result[f"{weight}_fraction"].values, percent)
-        for result in results
-        for percent in (0.5, 99.5)
-    ]
-    log_size_axis(axes, "Length", float(np.nanmin(ends_um)) / 1.5, float(np.nanmax(ends_um)) * 1.5)
+    log_size_axis(axes, "Length", *occupied_range_um(results, f"{weight}_fraction"))
     axes.set(title=f"By {weight}", ylabel="% per decade", ylim=(0, None))
 
 

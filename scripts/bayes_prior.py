@@ -1,0 +1,7 @@
+from chordwise.campaign.job import running
+from chordwise.priors.settings import ShapeModelSettings
+from chordwise.priors.shape_prior import shape_prior
+
+with running(globals()) as job:
+    shapes, settings = job.read_optional("shapes"), job.settings("shape_model", ShapeModelSettings)
+    job.write(shape_prior(shapes, job.column("aspect_ratio"), settings, job.tumbling, job.series))

@@ -1,0 +1,1 @@
+"""How size distributions change: population balances and what can be fitted to them."""

@@ -1,0 +1,94 @@
+"""The best explanation of the chords, and the rivals that the data do not rule out.
+
+Chords alone cannot tell splitting from real fines, nor one shape from another. The best
+explanation gives the sizes, and the intervals stretch to cover its rivals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chordwise.arrays import Floats
+from chordwise.inversion.bayes.model import Model, Optics
+from chordwise.inversion.bayes.optics import Explanation, explain
+from chordwise.inversion.bayes.settings import ProbeSettings
+
+# Objects are selected by focus and overlap as well as by size, so however many there are, they
+# count as no more than this number, and some may be anywhere.
+TRUSTED_OBJECTS, STRAY_OBJECTS = 100, 0.02
+DECISIVE_LOG_ODDS = 5.0
+# A shape is ruled out when it leaves this many times the best shape's unexplained variance.
+RULED_OUT_VARIANCE = 2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Optics, and the case of the prior that is assumed (None: the one measured at the time)."""
+
+    optics: Optics
+    assumed_case: int | None = None
+
+
+def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings) -> list[Reading]:
+    """For one CLD, with the best reading first. `case` is the measured case nearest in time."""
+    source = model.prior.attrs["shape_source"]
+    if source == "measured":
+        return [Reading(e.optics) for e in _with_rival(model, case, shares, settings)]
+    if source == "given":
+        return [Reading(e.optics, 0) for e in _with_rival(model, 0, shares, settings)]
+    found = [explain(model.spline, shape, shares, settings) for shape in model.cases]
+    chords = np.array([explanation.fit.state.chords for explanation in found])
+    plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
+    # The roundest shape that fits claims the least about lengths that no chord showed.
+    best, *others = plausible[::-1].tolist()
+    first = [
+        Reading(e.optics, best) for e in _with_rival(model, best, shares, settings, found[best])
+    ]
+    return first + [Reading(found[index].optics, index) for index in others]
+
+
+def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
+    """One set of readings for a whole run, from those of a few of its scans."""
+    firsts = [readings[0] for readings in per_scan]
+    middle = int(np.argsort([first.optics.split_share for first in firsts])[len(firsts) // 2])
+    best, *rivals = per_scan[middle]
+    alike = [first.optics for first in firsts if first.assumed_case == best.assumed_case]
+    scatter = np.std([(optics.split_share, optics.half_seen_um) for optics in alike], axis=0)
+    optics = replace(
+        best.optics,
+        split_error=float(np.hypot(best.optics.split_error, scatter[0])),
+        half_seen_error_um=float(np.hypot(best.optics.half_seen_error_um, scatter[1])),
+    )
+    return [replace(best, optics=optics), *rivals]
+
+
+def _with_rival(
+    model: Model,
+    case: int,
+    shares: Floats,
+    settings: ProbeSettings,
+    best: Explanation | None = None,
+) -> list[Explanation]:
+    """Estimated splitting has real fines as its rival, unless the frames decide between them."""
+    best = best or explain(model.spline, model.cases[case], shares, settings)
+    if settings.split_share is not None or not best.optics.split_share:
+        return [best]
+    unsplit = explain(model.spline, model.cases[case], shares, replace(settings, split_share=0.0))
+    odds = _frame_support(model, case, best.fit.number) - _frame_support(
+        model, case, unsplit.fit.number
+    )
+    if abs(odds) < DECISIVE_LOG_ODDS:
+        return [best, unsplit]
+    return [best if odds > 0 else unsplit]
+
+
+def _frame_support(model: Model, case: int, number: Floats) -> float:
+    """The log-likelihood of the imaged lengths under this number distribution."""
+    if "imaged_share" not in model.prior:
+        return 0.0
+    frames = model.prior.isel(case=case)
+    expected = number * frames["visible"].values + 1e-300
+    expected = (1 - STRAY_OBJECTS) * expected / expected.sum() + STRAY_OBJECTS / len(number)
+    objects = min(int(frames["objects"]), TRUSTED_OBJECTS)
+    return float(objects * frames["imaged_share"].values @ np.log(expected))

@@ -1,0 +1,77 @@
+"""Choosing the model particle whose silhouettes look like those in the frames."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from chordwise.arrays import Floats
+from chordwise.imaging.geometry import feret_diameters
+from chordwise.imaging.profile import width_profile
+from chordwise.priors.settings import ShapeModelSettings
+from chordwise.priors.solids import Solid
+
+CAP_SLOPES_DEG = (0.0, 15.0, 30.0, 38.0, 45.0, 52.0, 60.0, 70.0)
+# A habit that misses the mean profile by more than this share of the width gives way to it.
+LARGEST_MISS = 0.04
+FEWEST_OBJECTS, MOST_OBJECTS = 30, 1000
+ALIKE_LOG_RATIO = 0.04
+
+
+def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModelSettings) -> Solid:
+    """The habit that was set, else the one that fits the outlines, else the ellipse."""
+    slopes_deg = CAP_SLOPES_DEG if settings.cap_slope_deg is None else (settings.cap_slope_deg,)
+    ellipse = Solid("ellipse", tumbling)
+    prisms = [Solid("prism", tumbling, slope_deg) for slope_deg in slopes_deg]
+    if shapes is None or "width_profile" not in shapes or settings.habit == "ellipse":
+        if settings.habit != "prism":
+            return ellipse
+        return prisms[0] if len(prisms) == 1 else Solid("prism", tumbling)
+    # Blur hides the habit of narrow objects.
+    count = int(np.clip(shapes.sizes["object"] // 2, FEWEST_OBJECTS, MOST_OBJECTS))
+    widest = np.argsort(-shapes["width_um"].values, kind="stable")[:count]
+    ratios, profiles = shapes["aspect_ratio"].values[widest], shapes["width_profile"].values[widest]
+    measured = np.median(profiles, axis=0)
+    outline = replace(
+        ellipse, habit="outline", profile=tuple(map(float, measured / measured.max()))
+    )
+    if settings.habit == "outline":
+        return outline
+    misses = {
+        solid: profiles - _expected_profiles(solid, ratios)
+        for solid in (prisms if settings.habit == "prism" else [ellipse, *prisms])
+    }
+    best = min(misses, key=lambda solid: np.median((misses[solid] ** 2).mean(axis=1)))
+    miss = np.sqrt(np.mean(np.median(misses[best], axis=0) ** 2))
+    # Tilted silhouettes do not show a particle's own outline, so they always get a habit.
+    return outline if miss > LARGEST_MISS and settings.habit == "auto" and not tumbling else best
+
+
+def _expected_profiles(solid: Solid, seen_ratios: Floats) -> Floats:
+    """The solid's mean profile among silhouettes with about each of these aspect ratios."""
+    if solid.tumbling:
+        typical = np.median(seen_ratios)
+        _, model_ratios, weights = _silhouettes(solid, np.array([0.8 * typical]))
+        fattening = np.quantile(model_ratios, 0.5, weights=weights, method="inverted_cdf") / (
+            0.8 * typical
+        )
+        # The roundest of those seen are mostly ordinary particles seen end on.
+        true_ratios = np.minimum(
+            np.quantile(seen_ratios, np.linspace(0.05, 0.75, 10)) / fattening, 1
+        )
+    else:
+        true_ratios = np.geomspace(0.8 * seen_ratios.min(), 1, 60)
+    hulls, model_ratios, weights = _silhouettes(solid, true_ratios)
+    distance = (np.log(seen_ratios[:, None] / model_ratios) / ALIKE_LOG_RATIO) ** 2 / 2
+    alike = np.exp(distance.min(axis=1, keepdims=True) - distance) * weights
+    return alike @ [width_profile(hull) for hull in hulls] / alike.sum(axis=1, keepdims=True)
+
+
+def _silhouettes(solid: Solid, true_ratios: Floats) -> tuple[list[Floats], Floats, Floats]:
+    """Outlines in all attitudes, their aspect ratios as seen, and their weights."""
+    tilts, rolls, weights = solid.attitudes(24)
+    hulls = [
+        solid.silhouette(r, *pose) for r in true_ratios for pose in zip(tilts, rolls, strict=True)
+    ]
+    lengths, widths = np.transpose([feret_diameters(hull) for hull in hulls])
+    return hulls, widths / lengths, np.tile(weights, len(true_ratios))

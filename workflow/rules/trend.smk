@@ -1,0 +1,26 @@
+plan.targets += plan.each("results/{sample}/trend.csv", lambda sample: sample.has_trend)
+
+
+rule bayes_trend:
+    """Sizes and intervals for every scan of a series."""
+    input:
+        cld=stage("cld"),
+        prior=stage("bayes_prior"),
+        matrices=stage("bayes_matrix"),
+        final=result("bayes"),
+    output:
+        dataset="results/{sample}/trend.nc",
+        table="results/{sample}/trend.csv",
+    log:
+        log_of("bayes_trend"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    params:
+        settings=plan.settings("series"),
+        library=plan.library,
+    script:
+        "../../scripts/bayes_trend.py"
