@@ -109,6 +109,15 @@ diffraction:
   # Refractive index of the particles
   particle_index: null
 
+# Two crystal shapes from one series of chords.
+two_shapes:
+
+# Growth and agglomeration by the quadrature method of moments.
+qmom:
+
+# Growth kinetics from measured runs, and a cooling recipe for a target shape.
+morphology:
+
 # Settings for single samples, under their names. For example:
 #   overrides:
 #     batch_7:

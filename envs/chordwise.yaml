@@ -38,12 +38,15 @@ dependencies:
   - jupyter-core==5.9.1
   - kiwisolver==1.5.1
   - lazy-loader==0.6
+  - llvmlite==0.50.0 ; sys_platform != 'emscripten'
   - markupsafe==3.0.4
   - matplotlib==3.11.2
+  - miepython==3.3.0
   - nbformat==5.11.1
   - netcdf4==1.7.6
   - networkx==3.6.1 ; python_full_version < '3.12'
   - networkx==3.7 ; python_full_version >= '3.12'
+  - numba==0.68.1 ; sys_platform != 'emscripten'
   - numpy==2.4.6 ; python_full_version < '3.12'
   - numpy==2.5.5 ; python_full_version >= '3.12'
   - opencv-python-headless==5.1.0.95
@@ -56,6 +59,7 @@ dependencies:
   - pulp==3.3.2
   - pydantic==2.14.4
   - pydantic-core==2.50.5
+  - pygments==2.21.0
   - pyparsing==3.3.4
   - pyreadline3==3.5.6 ; sys_platform == 'win32'
   - python-dateutil==4.0.0

@@ -22,7 +22,7 @@ class Sample:
 
     @property
     def methods(self) -> list[str]:
-        return methods_for(cld=self.row.cld is not None, shapes=self.has_shapes)
+        return methods_for(cld=bool(self.row.cld), shapes=self.has_shapes)
 
     @property
     def has_trend(self) -> bool:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from chordwise.dynamics.settings import QmomSettings, TwoShapesSettings
 from chordwise.forward.diffraction_settings import DiffractionSettings
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.inversion.settings import SmoothingSettings, WindowSettings
+from chordwise.morphology.settings import MorphologySettings
 from chordwise.priors.settings import Method1Settings, Method2Settings, ShapeModelSettings
 from chordwise.readers.settings import ReadingSettings
 from chordwise.reference.settings import ReferenceSettings
@@ -27,3 +29,6 @@ class Settings(Section):
     smoothing: SmoothingSettings = field(default_factory=SmoothingSettings)
     reference: ReferenceSettings = field(default_factory=ReferenceSettings)
     diffraction: DiffractionSettings = field(default_factory=DiffractionSettings)
+    two_shapes: TwoShapesSettings = field(default_factory=TwoShapesSettings)
+    qmom: QmomSettings = field(default_factory=QmomSettings)
+    morphology: MorphologySettings = field(default_factory=MorphologySettings)

@@ -1,0 +1,15 @@
+"""Settings of the optional stages on process dynamics."""
+
+from dataclasses import dataclass
+
+from chordwise.setting import Section
+
+
+@dataclass(frozen=True)
+class TwoShapesSettings(Section):
+    """Two crystal shapes from one series of chords."""
+
+
+@dataclass(frozen=True)
+class QmomSettings(Section):
+    """Growth and agglomeration by the quadrature method of moments."""

@@ -1,0 +1,1 @@
+"""Faceted growth: crystal geometry, kinetics from measured runs, and cooling recipes."""
