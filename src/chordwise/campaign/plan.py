@@ -41,6 +41,7 @@ class Plan:
             campaign = load_campaign(Path(), extra_config)
         except InputError as error:
             sys.exit(f"Error: {error}")
+        self.campaign_settings = campaign.settings
         self.warnings = list(campaign.warnings)
         self.failures = recorded_failures(Path()) if os.environ.get(WITHOUT_FAILED) else {}
         self.samples = {n: s for n, s in campaign.samples.items() if n not in self.failures}

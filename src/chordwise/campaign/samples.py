@@ -37,6 +37,7 @@ class Sample:
 class Campaign:
     samples: dict[str, Sample]
     warnings: tuple[str, ...]
+    settings: Settings  # before any sample's overrides
 
 
 def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -> Campaign:
@@ -66,4 +67,4 @@ def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -
         for column in UNREAD_COLUMNS
         if any(getattr(row, column) for row in sheet.samples)
     ]
-    return Campaign(samples, (*sheet.warnings, *unread))
+    return Campaign(samples, (*sheet.warnings, *unread), config.settings)
