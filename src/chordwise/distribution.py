@@ -1,5 +1,6 @@
 """A binned size distribution, its summary figures, and the dataset that every method returns."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -37,26 +38,31 @@ def normalised(amounts: Floats) -> Floats:
     return amounts / amounts.sum(axis=-1, keepdims=True)
 
 
-def percentile_um(edges_um: Floats, amounts: Floats, percent: float) -> Floats:
-    """The size below which this percentage lies, for bins along the last axis.
+def percentiles_um(edges_um: Floats, amounts: Floats, percents: Sequence[float]) -> Floats:
+    """The sizes below which these percentages lie, as (percent, ...), for bins on the last axis.
 
     Within a bin the amount is spread evenly over the logarithm of size.
     """
-    shares = normalised(amounts)
-    cumulative = shares.cumsum(axis=-1)
-    index = (cumulative < percent / 100).sum(axis=-1, keepdims=True).clip(max=len(edges_um) - 2)
-    excess = np.take_along_axis(cumulative, index, -1) - percent / 100
-    inside = 1 - excess / np.take_along_axis(shares, index, -1)
-    return (edges_um[index] * (edges_um[index + 1] / edges_um[index]) ** inside)[..., 0]
+    table = amounts.reshape(-1, amounts.shape[-1])
+    cumulative, rows = table.cumsum(axis=1), np.arange(len(table))
+    wanted = np.outer(percents, cumulative[:, -1] / 100)
+    index = (cumulative >= wanted[..., None]).argmax(axis=-1)
+    inside = 1 - (cumulative[rows, index] - wanted) / table[rows, index]
+    sizes_um = edges_um[index] * (edges_um[index + 1] / edges_um[index]) ** inside
+    return sizes_um.reshape(len(percents), *amounts.shape[:-1])
+
+
+def percentile_um(edges_um: Floats, amounts: Floats, percent: float) -> Floats:
+    return percentiles_um(edges_um, amounts, [percent])[0]
 
 
 def size_statistics(edges_um: Floats, number: Floats, volume: Floats) -> dict[str, Floats]:
     """Percentiles, mean sizes and span, for bins along the last axis."""
-    figures = {
-        f"d{weight}{percent}_um": percentile_um(edges_um, amounts, percent)
-        for weight, amounts in (("n", number), ("v", volume))
-        for percent in PERCENTS
-    }
+    found = [
+        *percentiles_um(edges_um, number, PERCENTS),
+        *percentiles_um(edges_um, volume, PERCENTS),
+    ]
+    figures = dict(zip(PERCENTILE_NAMES, found, strict=True))
     shares, centres_um = normalised(volume), midpoints(edges_um)
     figures["d32_um"] = 1 / (shares @ (1 / centres_um))
     figures["d43_um"] = shares @ centres_um
