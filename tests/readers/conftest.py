@@ -62,3 +62,32 @@ def save_workbook(tmp_path):
         return tmp_path / "book.xlsx"
 
     return write
+
+
+@pytest.fixture(scope="session")
+def scatter_file():
+    """Make the rows of a Mastersizer scatter file: four detectors, and dv50 at 40 um."""
+
+    def rows(fraunhofer="No", limited="No"):
+        return [
+            ["Sample Name", "lot 7", "", ""],
+            ["Is Particle Fraunhofer?", fraunhofer, "", ""],
+            ["Particle Refractive Index", 1.54, "", ""],
+            ["Particle Absorption Index", 0.01, "", ""],
+            ["Result Units", "Volume", "", ""],
+            ["Result Range Is Limited?", limited, "", ""],
+            ["Low Size", 0.005, "", ""],
+            ["High Size", 100, "", ""],
+            ["Air Pressure Demand", 2, "", ""],
+            ["Dx (50)", 40, "", ""],
+            ["SizeClasses(μm)", "VolumeDensity(%)", "Scatter Angle q", "Scatter Intensity"],
+            [2.5, 0, 0.003, 0.9],
+            [5, 10, 0.03, 1],
+            [10, 15, 0.3, 0.02],
+            [20, 25, 3, 1.5e-05],
+            [40, 40, 0, 0],
+            [80, 10, "", ""],
+            [160, 0, "", ""],
+        ]
+
+    return rows

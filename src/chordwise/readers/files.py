@@ -1,11 +1,19 @@
 """From a path to tables. The content says what a file is, whatever its extension."""
 
+from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
 from chordwise.readers import limits
 from chordwise.readers.delimited import read_delimited
+from chordwise.readers.settings import ReadingSettings
 from chordwise.readers.table import CELL_BREAK, Table
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 EXPORT_DISTRIBUTIONS = (
     "Open the experiment in iC FBRM and export its distributions as CSV, with No Weight"
@@ -30,6 +38,19 @@ def read_tables(path: Path) -> list[Table]:
         widest = max(row.text.count(CELL_BREAK) for row in table.rows) + 1
         limits.check_limit(source, widest, limits.MAX_COLUMNS, "columns")
     return tables
+
+
+def read_first(
+    tables: Sequence[Table],
+    layouts: Sequence[Callable[[Table, ReadingSettings], "xr.Dataset | None"]],
+    settings: ReadingSettings,
+) -> "xr.Dataset | None":
+    """The first table in one of these layouts. Each gives None for a table that is not its own."""
+    for read_layout, table in product(layouts, tables):
+        if (dataset := read_layout(table, settings)) is not None:
+            unread = table.warning("the workbook's other worksheets are not read.")
+            return with_warnings(dataset, [unread] if len(tables) > 1 else [])
+    return None
 
 
 def _parse(source: str, data: bytes) -> list[Table]:
