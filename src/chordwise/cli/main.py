@@ -7,6 +7,7 @@ import click
 from chordwise.cli.init import init
 from chordwise.cli.inspect import inspect
 from chordwise.cli.invert import invert
+from chordwise.cli.moments import moments
 from chordwise.cli.run import run
 from chordwise.cli.validate import validate
 from chordwise.errors import InputError
@@ -14,7 +15,7 @@ from chordwise.version import __version__
 
 
 @click.group(
-    commands=[init, run, invert, inspect, validate],
+    commands=[init, run, invert, inspect, moments, validate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="chordwise")

@@ -1,8 +1,11 @@
 """Settings of the optional stages on process dynamics."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from chordwise.setting import Section
+
+FamilyName = Literal["auto", "weibull", "lognormal", "gamma", "normal", "generalised-gamma"]
 
 
 @dataclass(frozen=True)

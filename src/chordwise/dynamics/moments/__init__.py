@@ -1,0 +1,1 @@
+"""Distributions from their moments, and how moments change in time."""
