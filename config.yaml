@@ -112,8 +112,24 @@ diffraction:
 # Two crystal shapes from one series of chords.
 two_shapes:
 
-# Growth and agglomeration by the quadrature method of moments.
+# A forecast of growth and agglomeration, by the quadrature method of moments. It runs for the
+# samples that are given a duration.
 qmom:
+  # How far to forecast, s
+  duration_s: null
+  # measured (the sample's recommended result) or published (Hutton's Table 6)
+  start: measured
+  # Growth of the diameter, um/s
+  growth_um_s: 0.0
+  # Pairs of time in s and a factor on growth, joined by straight lines, such as [[0, 1], [3600,
+  # 0]]. Empty for steady growth
+  growth_pace: []
+  # The constant agglomeration kernel, m3/s
+  agglomeration_m3_s: 0.0
+  # Solids' share of the slurry's volume at the start; agglomeration needs it
+  solids_volume_share: null
+  # auto, weibull, lognormal, gamma, normal or generalised-gamma: the curves' form
+  family: auto
 
 # Growth kinetics from measured runs, and a cooling recipe for a target shape.
 morphology:

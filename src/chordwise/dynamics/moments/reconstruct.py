@@ -17,7 +17,8 @@ from chordwise.dynamics.moments.surfaces import fit_surfaces
 from chordwise.errors import InputError
 from chordwise.readers.moments import UNITS_UM, MomentSet, MomentTable
 
-POOR_SPREAD = 0.1
+# For each moment beyond those that fix the parameters. Percentiles are then 5 to 10 % off.
+POOR_SPREAD = 0.03
 NEGATIVE_SHARE = 1e-3
 PLAUSIBLE_SIZES_UM = (1e-4, 1e6)
 
@@ -162,7 +163,8 @@ def _doubts(
         messages.append(
             f"Family not tested: so few {_of(moments)}moments always fit. One more would test it."
         )
-    if (poor := spread > POOR_SPREAD).any():
+    spare = len(moments.orders) - 1 - len(FAMILIES[columns["family"][0]].limits)
+    if (poor := spread > POOR_SPREAD * spare).any():
         messages.append(
             f"Family fits poorly: in {_named(table, rows[poor])} the {_of(moments)}iso-lines cross "
             f"up to {spread.max():.0%} apart. The distribution has another form, or two modes, so "

@@ -7,9 +7,15 @@ import numpy as np
 import xarray as xr
 
 from chordwise.arrays import Floats
+from chordwise.distribution import PERCENTILE_NAMES
 from chordwise.dynamics.moments.mixture import size_figures
 from chordwise.dynamics.moments.reconstruct import Reconstruction
 from chordwise.readers.moments import MomentTable
+
+FORECAST_COLUMNS = (
+    *("time_s", *PERCENTILE_NAMES, "d32_um", "d43_um", "span", "spread"),
+    *("count_per_m3", "solids_volume_share", "m0", "m1", "m2", "m3", "m4", "m5"),
+)
 
 
 def parameter_rows(
@@ -29,7 +35,7 @@ def parameter_rows(
 
 
 def curve_rows(
-    curves: xr.Dataset, labels: Mapping[str, list[Any]], count: Floats | None
+    curves: xr.Dataset, labels: Mapping[str, list[Any]], count: Floats
 ) -> Iterator[dict[str, Any]]:
     """One for each distribution and bin. `count` is each distribution's number of particles."""
     bins = {name: curves[name].values for name in ("size_um", "size_low_um", "size_high_um")}
@@ -37,7 +43,7 @@ def curve_rows(
         columns = bins | {
             "number_fraction": number,
             "volume_fraction": curves["volume_fraction"].values[index],
-            "count": number * (np.nan if count is None else count[index]),
+            "count": number * count[index],
         }
         lead = {name: values[index] for name, values in labels.items()}
         for cells in zip(*columns.values(), strict=True):
