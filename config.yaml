@@ -11,6 +11,8 @@ reading:
   chord_weighting: auto
   # auto, midpoints, lower_edges or upper_edges: for tables with one size per channel
   channel_sizes: auto
+  # auto (by the file's label), volume or number: what a reference's shares are of
+  reference_weighting: auto
 
 # Reading the folders of frames.
 frames:
@@ -99,6 +101,18 @@ smoothing:
 
 # Comparing results with the sheet's reference.
 reference:
+  # Of a file with several samples, the records of this name; * stands for any text
+  record_name: null
+  # Or the one record at this position, as chordwise inspect counts them
+  record_number: null
+  # auto (by the file's label), sphere_diameter, length or width: what it measured
+  size_basis: auto
+  # Largest accepted difference in d50, %
+  d50_tolerance_percent: 10.0
+  # Largest accepted difference in d10 and in d90, %
+  d10_d90_tolerance_percent: 15.0
+  # Largest accepted mean difference in size over all percentiles, %
+  distance_tolerance_percent: 15.0
 
 # The optics of laser diffraction measurements. Accepted, but no stage reads them yet.
 diffraction:

@@ -81,7 +81,7 @@ class Columns:
 
 def joined_labels(table: Table, header: Row) -> tuple[list[str], Row]:
     """Each column's name with the units and the like beneath it, and the last row of those."""
-    start = table.head.index(header) + 1
+    start = table.rows.index(header) + 1
     following = table.rows[start : start + _MAX_SUBHEADINGS]
     rows = [header, *takewhile(lambda row: not any(map(is_number, row.cells())), following)]
     width = max(len(row.cells()) for row in rows)
@@ -105,7 +105,7 @@ class Metadata:
 
     @classmethod
     def above(cls, table: Table, header: Row) -> "Metadata":
-        rows = (row.cells() for row in table.head if row.number < header.number)
+        rows = (row.cells() for row in table.rows if row.number < header.number)
         pairs = ([cell for cell in cells if cell] for cells in rows)
         return cls({words(pair[0]): pair[1] for pair in pairs if len(pair) > 1})
 

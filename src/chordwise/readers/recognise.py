@@ -7,10 +7,15 @@ from typing import Any
 
 import xarray as xr
 
+from chordwise.caveats import warnings_of, with_warnings
 from chordwise.errors import InputError
+from chordwise.readers import records
 from chordwise.readers.cld import CLD_FORMS, cld_from_tables
 from chordwise.readers.cld_records import cld_overview, cld_records
+from chordwise.readers.diffraction import DIFFRACTION_FORMS, diffraction_from_tables
 from chordwise.readers.files import read_tables
+from chordwise.readers.particles import PARTICLE_FORMS, particles_from_tables
+from chordwise.readers.psd import PSD_FORMS, psd_from_tables
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.table import Table
 
@@ -26,8 +31,36 @@ class Kind:
     overview: Callable[[xr.Dataset], str]
 
 
+def _scattering(tables: Sequence[Table], settings: ReadingSettings) -> xr.Dataset | None:
+    """With the percentiles of the instrument's own result, if the file holds that too."""
+    scattering = diffraction_from_tables(tables, settings)
+    if scattering is None or "size_max_um" not in scattering.attrs:
+        return scattering
+    if (psd := psd_from_tables(tables, settings)) is None:
+        return scattering
+    described = scattering.assign_attrs(vendor_percentiles=records.psd_records(psd)[0])
+    return with_warnings(described, warnings_of(psd))
+
+
 # Tried in order. A plain CLD table has the fewest marks of its own, so it belongs last.
-KINDS = (Kind("cld", CLD_FORMS, cld_from_tables, cld_records, cld_overview),)
+KINDS = (
+    Kind(
+        "diffraction",
+        DIFFRACTION_FORMS,
+        _scattering,
+        records.diffraction_records,
+        records.diffraction_overview,
+    ),
+    Kind(
+        "particles",
+        PARTICLE_FORMS,
+        particles_from_tables,
+        records.particle_records,
+        records.particle_overview,
+    ),
+    Kind("psd", PSD_FORMS, psd_from_tables, records.psd_records, records.psd_overview),
+    Kind("cld", CLD_FORMS, cld_from_tables, cld_records, cld_overview),
+)
 
 
 def read_any(path: Path, settings: ReadingSettings = DEFAULT) -> tuple[Kind, xr.Dataset]:
@@ -35,5 +68,5 @@ def read_any(path: Path, settings: ReadingSettings = DEFAULT) -> tuple[Kind, xr.
     for kind in KINDS:
         if (dataset := kind.read(tables, settings)) is not None:
             return kind, dataset
-    forms = "; or ".join(kind.forms for kind in KINDS)
+    forms = "; or ".join(kind.forms for kind in reversed(KINDS))
     raise InputError(path, "its layout is not one that chordwise reads", f"Give {forms}")

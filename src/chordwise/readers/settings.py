@@ -10,6 +10,7 @@ from chordwise.setting import Section, setting
 DecimalMark = Literal["auto", "point", "comma"]
 DateOrder = Literal["auto", "day_first", "month_first"]
 Weighting = Literal["auto", "none", "length", "square", "cube"]
+ReferenceWeighting = Literal["auto", "volume", "number"]
 ChannelSizes = Literal["auto", "midpoints", "lower_edges", "upper_edges"]
 
 
@@ -29,6 +30,9 @@ class ReadingSettings(Section):
     )
     channel_sizes: ChannelSizes = setting(
         "auto", "auto, midpoints, lower_edges or upper_edges: for tables with one size per channel"
+    )
+    reference_weighting: ReferenceWeighting = setting(
+        "auto", "auto (by the file's label), volume or number: what a reference's shares are of"
     )
 
 

@@ -1,0 +1,253 @@
+"""Size distributions with the classes down the side: most instruments, sieves and plain tables."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
+from math import nan
+
+import numpy as np
+
+from chordwise.arrays import Floats
+from chordwise.readers import cld_layout, limits, psd_layout
+from chordwise.readers import psd_labels as labelled_as
+from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, size_texts
+from chordwise.readers.columns import Columns, Metadata, joined_labels
+from chordwise.readers.psd_labels import Form
+from chordwise.readers.psd_layout import PsdLayout, Record, weighting_in
+from chordwise.readers.settings import ReadingSettings
+from chordwise.readers.size_curve import SizeCurve
+from chordwise.readers.table import Row, Table, words
+
+_SIZE_COLUMNS_WITHIN = 20
+# By the words of their headers. All of them give volumes unless they say otherwise.
+_VENDORS = {
+    "Mastersizer result": r"^size ?classes\b",
+    "Beckman Coulter LS": r"\bchannel diameter\b",
+    "Sympatec": r"^xo um\b",
+    "Microtrac": r"% chan\b",
+    "Horiba": r"\bq % undersize\b",
+}
+_CUMULATIVE_FORMS = ("undersize", "oversize")
+
+
+def read_psd_columns(table: Table, settings: ReadingSettings) -> PsdLayout | None:
+    """A file with several such tables under the same header gives the records of them all."""
+    header = find_header(table)
+    if header is None:
+        return None
+    names = header.cells()
+    starts = [i for i, row in enumerate(table.rows) if row.cells() == names]
+    parts, first = [], 0
+    for start, stop in pairwise([*starts, len(table.rows)]):
+        block = replace(table, rows=table.rows[first:stop])
+        columns = _class_rows(block, table.rows[start], settings, last=stop == len(table.rows))
+        parts.append(_read_block(columns, settings))
+        first += block.rows.index(columns.rows[-1]) + 1
+    return replace(
+        parts[0],
+        records=[record for part in parts for record in part.records],
+        warnings=[warning for part in parts for warning in part.warnings],
+    )
+
+
+def find_header(table: Table) -> Row | None:
+    """The header over the longest list of sizes. Reports have short ones too, such as peaks."""
+    best, longest = None, MIN_CHANNELS - 1
+    for row in table.head:
+        if not any(cell[:1].isalpha() for cell in row.cells(_SIZE_COLUMNS_WITHIN)):
+            continue
+        labels, last = joined_labels(table, row)
+        roles = _size_columns(labels)
+        if not roles or not any(label and labelled_as.form_of(label) for label in labels):
+            continue
+        below = (other for other in table.head if other.number > last.number)
+        # Any number will do, so that a damaged size gets its own message and hides nothing.
+        body = takewhile(
+            lambda other: any(map(size_texts, other.cells(_SIZE_COLUMNS_WITHIN))), below
+        )
+        length = sum(_has_size(other, min(roles)) for other in body)
+        if length > longest:
+            best, longest = row, length
+    return best
+
+
+def _size_columns(labels: list[str]) -> dict[int, Role]:
+    """The first column of each role."""
+    roles: dict[int, Role] = {}
+    for column, label in enumerate(labels[:_SIZE_COLUMNS_WITHIN]):
+        if (role := labelled_as.class_role(label)) and role not in roles.values():
+            roles[column] = role
+    # Beside edges, a bare size is the classes' centre or their width.
+    return {column: role for column, role in roles.items() if role != "sizes"} or roles
+
+
+def _has_size(row: Row, key: int) -> bool:
+    cell = row.cells(key + 1)[key]
+    return bool(size_texts(cell)) or words(cell) == "pan"
+
+
+def _class_rows(block: Table, header: Row, settings: ReadingSettings, last: bool) -> Columns:
+    key = min(_size_columns(joined_labels(block, header)[0]) or [0])
+    end = max((i + 1 for i, row in enumerate(block.rows) if _has_size(row, key)), default=0)
+    end = max(end, block.rows.index(header) + 1)
+    limits.check_limit(block.source, end - block.rows.index(header), limits.MAX_CHANNELS, "classes")
+    cut = block.ends_mid_line and end == len(block.rows) and last
+    table = replace(block, rows=block.rows[:end], ends_mid_line=cut)
+    columns = Columns.below(table, header, key, settings)
+    # What follows any other block is the next one's description.
+    footer = cld_layout.left_out(block, block.rows[end:] if last else [], "is not a size class")
+    return replace(columns, warnings=[*columns.warnings, *footer])
+
+
+@dataclass(frozen=True)
+class _Sizes:
+    """The size columns of a table, in the file's order."""
+
+    um: dict[Role, Floats]
+    label: str
+
+    @classmethod
+    def of(cls, columns: Columns, roles: dict[int, Role]) -> "_Sizes":
+        found: dict[Role, Floats] = {}
+        for column, role in roles.items():
+            texts = ["0" if words(cell) == "pan" else cell for cell in columns.cells(column)]
+            cells = [(text, row, column) for text, row in zip(texts, columns.rows, strict=True)]
+            if count := columns.filled(column):
+                label = columns.labels[column]
+                found |= cld_layout.read_sizes(columns.numbers, role, label, cells[:count])
+        return cls(found, columns.labels[min(roles)])
+
+
+def _read_block(columns: Columns, settings: ReadingSettings) -> PsdLayout:
+    table, labels = columns.table, columns.labels
+    heading = words(" ".join(labels))
+    vendor = next((name for name, mark in _VENDORS.items() if re.search(mark, heading)), None)
+    roles = _size_columns(labels)
+    if not roles:
+        raise table.error("the header is incomplete", "Export the file again", columns.header)
+    if vendor in ("Mastersizer result", "Sympatec"):
+        roles = {min(roles): "lower_edges" if vendor == "Mastersizer result" else "upper_edges"}
+    sizes, metadata = _Sizes.of(columns, roles), Metadata.above(table, columns.header)
+    form, chosen = _amount_columns(columns, sizes)
+    stated = weighting_in(metadata.text("result units", "distribution", "distribution base"))
+    by_mass = (
+        "volume" if vendor or form == "retained" or labelled_as.is_sieve(sizes.label) else None
+    )
+    records, warnings = [], list(columns.warnings)
+    for column in chosen:
+        curve, doubts = _curve(columns, column, form, sizes, settings)
+        name = labelled_as.record_name(labels[column]) if len(chosen) > 1 else ""
+        weighting = weighting_in(labels[column]) or stated or by_mass
+        d50_um = metadata.number("dx 50", "d 0 5", "d 50", "dv 50") if len(chosen) == 1 else None
+        name = name or metadata.text("sample name", "sample id")
+        records.append(Record(name, curve, weighting, columns.header, d50_um or nan))
+        warnings += doubts
+    if not vendor:
+        unused = [label for i, label in enumerate(labels) if i not in {*roles, *chosen} and label]
+        warnings += cld_layout.unused_columns(table, unused)
+    basis = "width" if form == "retained" else labelled_as.size_basis_of(sizes.label)
+    return PsdLayout(vendor or "plain table with classes in rows", records, warnings, basis)
+
+
+def _amount_columns(columns: Columns, sizes: _Sizes) -> tuple[Form, list[int]]:
+    """Of the columns that say the same in other ways, those that leave least to be assumed."""
+    labels = columns.labels
+    forms = {
+        column: form
+        for column, label in enumerate(labels)
+        if label and (form := labelled_as.form_of(label))
+        if any(size_texts(cell.rstrip("% ")) for cell in columns.cells(column))
+    }
+    if not forms:
+        remedy = "Give a column such as volume_percent beside the sizes"
+        raise columns.table.error("it has sizes but no shares", remedy, columns.header)
+    # A cumulative share belongs to an edge, so it settles where classes lie if the label does not.
+    placed = bool(sizes.um.keys() & {"lower_edges", "midpoints"})
+
+    def rank(column: int) -> tuple[bool, ...]:
+        name, form = words(labels[column]), forms[column]
+        return (
+            form in ("per_log_size", "per_size"),
+            bool(cld_layout.SUMMARY.search(name)),
+            weighting_in(name) not in ("volume", None),
+            (form in _CUMULATIVE_FORMS) == placed,
+            form == "oversize",
+            weighting_in(name) is None,
+            not labelled_as.is_share(name),
+        )
+
+    best = min(forms, key=rank)
+    return forms[best], [c for c in forms if (rank(c), forms[c]) == (rank(best), forms[best])]
+
+
+def _curve(
+    columns: Columns, column: int, form: Form, sizes: _Sizes, settings: ReadingSettings
+) -> tuple[SizeCurve, list[str]]:
+    table, header, label = columns.table, columns.header, columns.labels[column]
+    # A list of edges is one longer than the shares, at either end.
+    first = int(not columns.cells(column)[0])
+    count = max(columns.filled(column), len(columns.rows) - 1 + first)
+    body = replace(columns, rows=columns.rows[first:count])
+    amounts = body.values(column)
+    body.refuse(amounts < 0, column, "the share is negative")
+    psd_layout.check_amounts(table, amounts, header, column)
+    channels = build_channels(table, _for_form(sizes, form), len(amounts), settings.channel_sizes)
+    amounts = amounts[::-1] if channels.descending_in_file else amounts
+    in_shares = labelled_as.is_share(label) or re.match(r"q [03]\b", words(label))
+    if form == "per_class" and in_shares and psd_layout.looks_cumulative(amounts):
+        form = "oversize" if amounts[0] > amounts[-1] else "undersize"
+    if form in _CUMULATIVE_FORMS:
+        if form == "undersize" and amounts[0] > amounts[-1] and "cum" in words(label):
+            form = "oversize"
+        sizes_um, doubts = _cumulative_sizes(table, sizes, form, channels.edges_um, len(amounts))
+        curve = psd_layout.cumulative_curve(table, sizes_um, amounts, header, form == "oversize")
+        return _closed(curve, sizes, form, channels.edges_um), doubts
+    doubts = psd_layout.unless_whole(table, amounts, header, column) if in_shares else []
+    if form in ("per_log_size", "per_size"):
+        edges_um = SizeCurve.of_classes(channels.edges_um, amounts).edges_um
+        widths = np.diff(np.log(edges_um) if form == "per_log_size" else channels.edges_um)
+        amounts, doubts = amounts * widths, []
+    curve = SizeCurve.of_classes(channels.edges_um, amounts)
+    if form == "retained" and len(sizes.um) == 1:
+        # What lies on the coarsest sieve, or in the pan, has no known size.
+        known = slice(int(channels.edges_um[0] == 0), -1)
+        return SizeCurve(curve.edges_um[known], curve.undersize[known]), doubts
+    if "density" in words(label) and _is_even_in_log(channels.edges_um):
+        doubts = []
+    return curve, [*channels.warnings, *doubts]
+
+
+def _is_even_in_log(edges_um: Floats) -> bool:
+    """On such classes a density over log size is in proportion to the shares."""
+    return bool(edges_um[0] > 0 and np.ptp(np.diff(np.log(edges_um))) < 0.02)
+
+
+def _for_form(sizes: _Sizes, form: Form) -> dict[Role, Floats]:
+    """A lone size without a role is the edge that the amount is counted from."""
+    if sizes.um.keys() <= {"sizes", "edges"} and form in ("retained", *_CUMULATIVE_FORMS):
+        return {"lower_edges": next(iter(sizes.um.values()))}
+    return sizes.um
+
+
+def _cumulative_sizes(
+    table: Table, sizes: _Sizes, form: Form, edges_um: Floats, count: int
+) -> tuple[Floats, list[str]]:
+    """The ascending sizes that cumulative shares belong to."""
+    (role, listed_um), *others = sizes.um.items()
+    if not others and role != "midpoints":
+        if len(listed_um) != count:
+            raise table.error("a size has no cumulative share", "Export the file again")
+        return np.sort(listed_um), []
+    doubt = "each cumulative share was taken to include the whole class around its midpoint."
+    sizes_um = edges_um[1:] if form == "undersize" else edges_um[:-1]
+    return sizes_um, [] if others else [table.warning(doubt)]
+
+
+def _closed(curve: SizeCurve, sizes: _Sizes, form: Form, edges_um: Floats) -> SizeCurve:
+    """With the outermost class, where the table gives both of its edges."""
+    if len(sizes.um) == 1 and "midpoints" not in sizes.um:
+        return curve
+    if form == "undersize":
+        low_um = edges_um[0] or edges_um[1] / 4
+        return SizeCurve(np.append(low_um, curve.edges_um), np.append(0, curve.undersize))
+    return SizeCurve(np.append(curve.edges_um, edges_um[-1]), np.append(curve.undersize, 1))

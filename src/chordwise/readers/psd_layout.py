@@ -1,0 +1,95 @@
+"""What every layout of an offline size distribution comes down to, and their shared checks."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from chordwise.arrays import Floats
+from chordwise.readers.size_curve import NEGLIGIBLE_SHARE, SizeCurve
+from chordwise.readers.table import Row, Table, words
+
+_WEIGHT_WORDS = {
+    "volume": r"\b(vol|volume|volumedensity|mass|weight|wt|dv|(d?q|p) 3)\b",
+    "number": r"\b(number|num|counts?|dn|(d?q|p) 0)\b",
+    "surface": r"\b(surface|area|(d?q|p) 2)\b",
+    "length": r"^length$|\b(d?q|p) 1\b",
+}
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Record:
+    """One measurement. Repeats share a name. `weighting` is None if the file does not say."""
+
+    name: str
+    curve: SizeCurve
+    weighting: str | None
+    row: Row
+    stated_d50_um: float = nan
+
+
+@dataclass(frozen=True)
+class PsdLayout:
+    format: str
+    records: Sequence[Record]
+    warnings: Sequence[str]
+    size_basis: str = "sphere_diameter"
+
+
+def weighting_in(label: str) -> str | None:
+    text = words(label)
+    return next((name for name, pattern in _WEIGHT_WORDS.items() if re.search(pattern, text)), None)
+
+
+def check_amounts(table: Table, amounts: Floats, row: Row, column: int | None = None) -> None:
+    remedy = "Remove this measurement, or export the file again"
+    if amounts.min() < 0 or amounts.max() > _LARGEST:
+        raise table.error("a share is negative or impossibly large", remedy, row, column)
+    if not amounts.any():
+        raise table.error("every share is zero", remedy, row, column)
+
+
+def looks_cumulative(shares: Floats) -> bool:
+    """Whether percentages or fractions run one way only, and add up to far more than the whole."""
+    steps, whole = np.diff(shares), _whole(shares)
+    one_way = steps.min() >= 0 or steps.max() <= 0
+    return bool(one_way and shares.max() <= 1.01 * whole and shares.sum() > 1.25 * whole)
+
+
+def cumulative_curve(
+    table: Table, sizes_um: Floats, shares: Floats, row: Row, oversize: bool = False
+) -> SizeCurve:
+    """From cumulative percentages or fractions, at ascending sizes."""
+    check_amounts(table, shares, row)
+    undersize = shares / _whole(shares)
+    undersize = 1 - undersize if oversize else undersize
+    if shares.max() > 101:
+        raise table.error("a cumulative share is above 100 %", "Give it in percent", row)
+    if (falls := np.flatnonzero(np.diff(undersize) < -1e-4)).size:
+        cause = f"the cumulative share turns back at {sizes_um[falls[0] + 1]:g} µm"
+        raise table.error(cause, "Check that value, and whether it is undersize or oversize", row)
+    undersize = np.maximum.accumulate(undersize.clip(0, 1))
+    if undersize[0] == undersize[-1]:
+        raise table.error("no share lies between its sizes", "Export all the classes", row)
+    if undersize[-1] >= 1 - NEGLIGIBLE_SHARE:
+        undersize /= undersize[-1]
+    return SizeCurve(np.where(sizes_um > 0, sizes_um, sizes_um[1] / 4), undersize)
+
+
+def _whole(shares: Floats) -> float:
+    return 1.0 if shares.max() <= 1.01 else 100.0
+
+
+def unless_whole(table: Table, percents: Floats, row: Row, column: int | None = None) -> list[str]:
+    """A warning if percentages or fractions per class do not add up."""
+    total = percents.sum()
+    if min(abs(total - 1), abs(total / 100 - 1)) <= 0.02:
+        return []
+    text = (
+        f"the shares add up to {total:.4g} and were scaled to 100 %. If the table is incomplete, "
+        "its percentiles are wrong: export all the classes."
+    )
+    return [table.warning(text, row, column)]
