@@ -19,28 +19,34 @@ frames:
   # Seconds added to frame times, to match the camera's clock to the probe's
   clock_offset_s: 0.0
 
-# Finding objects. Filter sizes and the area limit follow Table 1 of Agimelen et al. 2016.
+# Finding objects in the frames.
 detection:
-  # How objects are found: published (Agimelen et al. 2016)
-  detector: published
+  # How objects are found: adaptive, or published (Agimelen et al. 2016)
+  detector: adaptive
+  # A folder of label masks, named after the frames, to use in place of a detector
+  masks: null
+  # The part of each frame to use, in pixels: [left, top, width, height]; [] for all
+  region_px: []
   # Whether particles are brighter or darker than the background: auto, bright, dark
   polarity: auto
-  # Window of the median filter, in pixels (rounded up to an odd number)
-  median_size_px: 5
-  # Window of the Laplacian of Gaussian, in pixels (rounded up to an odd number)
-  edge_window_px: 89
-  # Standard deviation of the Laplacian of Gaussian, in pixels
-  edge_sigma_px: 0.23327
+  # Smallest object that is measured, in pixels of area; null is 400, or 900 for published
+  min_area_px: null
   # Weakest edge that counts, in grey levels; null sets it from each frame's noise
   threshold_grey: null
-  # Radius of the disk that joins broken edges, in pixels
-  closing_radius_px: 8
-  # Smallest object that is measured, in pixels of area
-  min_area_px: 900
-  # Objects whose edge is blurred by more pixels than this are out of focus
-  max_blur_px: 4.0
-  # A notch deeper than this share of an object's diameter marks an overlap; 1 keeps all
-  max_concavity: 0.015
+  # An edge blurred by more pixels is out of focus; null sets it from the sharpest objects
+  max_blur_px: null
+  # A deeper notch, in pixels, marks a clump; null sets it from how ragged the objects are
+  max_notch_px: null
+  # An object that stays in place for more frames is dirt or lettering; 0 keeps all
+  max_still_frames: 3
+  # Published detector only: window of the median filter, in pixels (made odd)
+  published_median_px: 5
+  # Published detector only: window of the Laplacian of Gaussian, in pixels (made odd)
+  published_window_px: 89
+  # Published detector only: sigma of the Laplacian of Gaussian, in pixels
+  published_sigma_px: 0.23327
+  # Published detector only: radius of the disk that joins edges, in pixels
+  published_closing_px: 8
 
 # Measuring the accepted objects.
 shapes:

@@ -1,5 +1,6 @@
 """Simulated frames, drawn from inequalities so that the true sizes are known exactly."""
 
+import cv2
 import numpy as np
 import pytest
 import xarray as xr
@@ -18,11 +19,15 @@ def particle():
     """The share of each pixel that an ellipse or a rectangle covers."""
 
     def draw(x, y, length, width, turn_deg=0.0, *, rectangle=False, blur=0.8):
-        rows, columns = (np.mgrid[: 3 * ROWS, : 3 * COLUMNS] - 1) / 3
-        z = (columns - x + 1j * (rows - y)) * np.exp(-1j * np.radians(turn_deg))
-        along, across = np.abs(z.real) / (length / 2), np.abs(z.imag) / (width / 2)
-        inside = (np.maximum if rectangle else np.hypot)(along, across) <= 1
-        return gaussian_filter(inside.reshape(ROWS, 3, COLUMNS, 3).mean(axis=(1, 3)), blur)
+        rows, columns = (
+            (axis.astype(np.float32) - 1) / 3 for axis in np.ogrid[: 3 * ROWS, : 3 * COLUMNS]
+        )
+        cos, sin = float(np.cos(np.radians(turn_deg))), float(np.sin(np.radians(turn_deg)))
+        along = ((columns - x) * cos + (rows - y) * sin) / (length / 2)
+        across = ((rows - y) * cos - (columns - x) * sin) / (width / 2)
+        inside = (np.maximum if rectangle else np.add)(along**2, across**2) <= 1
+        cover = cv2.resize(inside.astype(np.float32), (COLUMNS, ROWS), interpolation=cv2.INTER_AREA)
+        return gaussian_filter(cover, blur)
 
     return draw
 
@@ -73,8 +78,8 @@ def objects_of():
             {
                 "image": ("frame", ["broken.png", "a.png"]),
                 "time": ("frame", np.array(["NaT", "2026-03-02T11:30"], "datetime64[ns]")),
-                "frame_rows_px": ("frame", [0, ROWS + 1]),
-                "frame_columns_px": ("frame", [0, COLUMNS + 1]),
+                "region_height_px": ("frame", [0, ROWS + 1]),
+                "region_width_px": ("frame", [0, COLUMNS + 1]),
                 "frame_index": ("object", np.ones(len(points), int)),
                 "x_px": ("object", points.real.mean(axis=1)),
                 "y_px": ("object", points.imag.mean(axis=1)),

@@ -7,6 +7,7 @@ from scipy.ndimage import correlate
 from chordwise.caveats import warnings_of
 from chordwise.errors import InputError
 from chordwise.imaging import rejection
+from chordwise.imaging.detect import DETECTORS
 from chordwise.imaging.published import edge_response
 from chordwise.imaging.settings import DetectionSettings, ShapeSettings
 from chordwise.imaging.shapes import describe_shapes
@@ -35,8 +36,12 @@ def test_the_edge_filter_is_matlabs_up_to_a_factor(window, sigma):
 @pytest.mark.parametrize(
     ("length", "width", "turn"), [(40, 40, 0), (220, 220, 0), (120, 50, 30), (200, 24, 115)]
 )
-def test_outlines_lie_on_the_true_edge(detect, frame, particle, dark, length, width, turn):
-    objects = detect(frame(particle(210.3, 140.6, length, width, turn), dark=dark))
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_outlines_lie_on_the_true_edge(
+    detect, frame, particle, detector, dark, length, width, turn
+):
+    pixels = frame(particle(210.3, 140.6, length, width, turn), dark=dark)
+    objects = detect(pixels, settings=DetectionSettings(detector=detector))
     shapes = measured(objects)
     assert objects.attrs["polarity"] == ("dark" if dark else "bright")
     assert shapes["length_um"].item() == pytest.approx(length, rel=0.015)
@@ -62,10 +67,9 @@ def test_a_transparent_crystal_is_filled(detect, frame, particle):
     ("reason", "parts", "blur"),
     [
         (rejection.CUT, [(380, 150, 80, 80)], 0.8),
-        (rejection.SMALL, [(260, 150, 30, 30)], 0.8),
+        (rejection.SMALL, [(260, 150, 20, 20)], 0.8),
         (rejection.BLURRED, [(260, 150, 90, 90)], 6),
-        (rejection.OVERLAP, [(240, 150, 100, 100), (275, 150, 100, 100)], 0.8),
-        (rejection.OVERLAP, [(260, 150, 150, 20, 20), (260, 150, 150, 20, 70)], 0.8),
+        (rejection.OVERLAP, [(260, 150, 90, 60, 0), (270, 150, 90, 60, 70)], 0.8),
     ],
 )
 def test_rejected_objects_keep_their_reason(detect, frame, particle, reason, parts, blur):
@@ -75,15 +79,15 @@ def test_rejected_objects_keep_their_reason(detect, frame, particle, reason, par
 
 
 def test_many_overlaps_are_warned_of(detect, frame, particle):
-    doublet = frame(particle(160, 150, 80, 80), particle(220, 150, 80, 80))
-    objects = detect(doublet, doublet, frame(particle(200, 150, 80, 80)))
-    assert "2 objects were rejected as overlapping" in warnings_of(objects)[0]
+    clump = frame(particle(200, 150, 90, 60, 0), particle(210, 150, 90, 60, 70))
+    objects = detect(clump, clump, frame(particle(200, 150, 80, 80)))
+    assert "2 objects were rejected (overlapping" in warnings_of(objects)[0]
 
 
 @pytest.mark.parametrize("median_size_px", [5, 7])
 def test_bit_depth_does_not_change_sizes(detect, frame, particle, median_size_px):
     pixels = frame(particle(200, 150, 120, 50, 30)).astype(np.uint16)
-    settings = DetectionSettings(median_size_px=median_size_px)
+    settings = DetectionSettings(detector="published", published_median_px=median_size_px)
     objects = detect(pixels.astype(np.uint8), pixels * 16, pixels * 257, settings=settings)
     lengths = measured(objects)["length_um"].values
     assert lengths == pytest.approx([lengths[0]] * 3, abs=0.1)

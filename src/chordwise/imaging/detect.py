@@ -1,47 +1,44 @@
 """Run a detector over a sample's frames, and gather the objects in one dataset."""
 
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO
 
-import cv2
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from chordwise.arrays import labelled
+from chordwise.arrays import Floats
 from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
-from chordwise.imaging import published, rejection
-from chordwise.imaging.frame_cache import Arrays, cached
-from chordwise.imaging.frames import left_out_warning, load_frame
-from chordwise.imaging.geometry import area_and_centroid
-from chordwise.imaging.outlines import VERTICES, FrameObjects
-from chordwise.imaging.polarity import choose_polarity, polarity_evidence
+from chordwise.imaging import adaptive, frame_analysis, published, rejection
+from chordwise.imaging.collection import UNREADABLE, Collection
+from chordwise.imaging.frame_analysis import Analysis, Detector
+from chordwise.imaging.frame_files import mask_files
+from chordwise.imaging.frame_pass import Frame, each_frame, frames_of
+from chordwise.imaging.frames import left_out_warning
+from chordwise.imaging.polarity import choose_polarity
+from chordwise.imaging.region import check_region
+from chordwise.imaging.selection import SampleCandidates, Selection, select
 from chordwise.imaging.settings import DetectionSettings, Polarity
 
-Detector = Callable[[NDArray[Any], Polarity, DetectionSettings], FrameObjects]
-DETECTORS: dict[str, Detector] = {"published": published.find_objects}
-
-_UNREADABLE = FrameObjects((0, 0), np.nan, np.empty((0, VERTICES, 2), np.float32), ())
-_REMEDIES = {
-    rejection.CUT: "Use a lower magnification, or a more dilute sample",
-    rejection.SMALL: "Lower detection.min_area_px, or use a higher magnification",
-    rejection.FAINT: "Lower detection.threshold_grey, or improve the lighting",
-    rejection.BLURRED: "Refocus the probe, or raise detection.max_blur_px",
-    rejection.OVERLAP: "Dilute the sample, or raise detection.max_concavity for ragged particles",
+DETECTORS: dict[str, Detector] = {
+    "adaptive": adaptive.find_objects,
+    "published": published.find_objects,
 }
 
+_FRAMES_FOR_A_GUESS = 8
 
-@dataclass(frozen=True)
-class _Outcome:
-    arrays: Arrays | None  # None for a frame that cannot be read
-    computed: bool = False
-    warning: str = ""
+
+@dataclass
+class _Pass:
+    collection: Collection
+    polarity_evidence: Floats
+    warnings: list[str]
+    analysed: int = 0
 
 
 def detect_objects(
@@ -57,132 +54,105 @@ def detect_objects(
     `progress` gets the number of frames done and their total. `cache_dir` must be specific to the
     version of the library.
     """
-    with _workers(threads) as pool:
-        if settings.polarity == "auto":
-            polarity, warnings = _sample_polarity(frames, pool, cache_dir)
-        else:
-            polarity, warnings = settings.polarity, []
-
-        def analyse(pixels: NDArray[Any]) -> Arrays:
-            return _packed(DETECTORS[settings.detector](pixels, polarity, settings))
-
-        found, analysed = [], 0
-        for outcome in _each_frame(frames, analyse, f"{polarity} {settings!r}", pool, cache_dir):
-            found.append(_unpacked(outcome.arrays) if outcome.arrays else _UNREADABLE)
-            analysed += outcome.computed
-            if outcome.warning:
-                warnings.append(outcome.warning)
-            if progress:
-                progress(len(found), frames.sizes["frame"])
-
+    check_region(settings.region_px)
     folder = frames.attrs["folder"]
-    if all(frame is _UNREADABLE for frame in found):
-        raise InputError(folder, f"no frame can be read. {warnings[0]}", "Export the frames again")
-    reasons = Counter(reason for frame in found for reason in frame.rejections)
-    if not reasons[""]:
-        raise _nothing_accepted(folder, reasons, polarity)
-    objects = _gathered(frames, found).assign_attrs(
-        detector=settings.detector,
-        polarity=polarity,
-        threshold=float(np.nanmedian([frame.threshold_grey for frame in found])),
-        min_area_px=settings.min_area_px,
-        edge_margin_px=rejection.EDGE_MARGIN_PX,
-        frames_analysed=analysed,
-    )
-    return with_warnings(objects, [*warnings, *_selection_warnings(reasons, found)])
+    masks = mask_files(Path(settings.masks), Path(folder)) if settings.masks else {}
+    listed = partial(frames_of, frames, cache_dir, masks)
+    with tempfile.TemporaryFile() as scratch:
 
+        def analyse(work: Callable[[Frame], Analysis]) -> _Pass:
+            return _gather(frames, each_frame(listed(), work, threads), scratch, progress)
 
-@contextmanager
-def _workers(threads: int) -> Iterator[ThreadPoolExecutor]:
-    """One frame per thread. OpenCV's own threads would overrun a job's share of the cores."""
-    opencv_threads = cv2.getNumThreads()
-    cv2.setNumThreads(1)
-    pool = ThreadPoolExecutor(max(threads, 1))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-        cv2.setNumThreads(opencv_threads)
-
-
-def _each_frame(
-    frames: xr.Dataset,
-    analyse: Callable[[NDArray[Any]], Arrays],
-    recipe: str,
-    pool: ThreadPoolExecutor,
-    cache_dir: Path | None,
-) -> Iterator[_Outcome]:
-    """Outcomes in frame order. `recipe` names all that they depend on, besides the pixels."""
-    folder = Path(frames.attrs["folder"])
-
-    def outcome(image: str, page: int, sha256: str) -> _Outcome:
-        key = f"{sha256} {page} {recipe}"
-        try:
-            return _Outcome(
-                *cached(
-                    cache_dir if sha256 else None,
-                    key,
-                    lambda: analyse(load_frame(folder / image, page)),
+        def detect(polarity: Polarity) -> _Pass:
+            detector = DETECTORS[settings.detector]
+            return analyse(
+                partial(
+                    frame_analysis.detected, detector=detector, polarity=polarity, settings=settings
                 )
             )
-        except InputError as error:
-            return _Outcome(None, warning=left_out_warning(error, page))
 
-    return pool.map(
-        outcome, *(frames[name].values.tolist() for name in ("image", "page", "sha256"))
+        polarity: str
+        if settings.masks:
+            polarity, done = "none", analyse(partial(frame_analysis.masked, settings=settings))
+        elif settings.polarity != "auto":
+            polarity, done = settings.polarity, detect(settings.polarity)
+        else:
+            # Every frame has a say, but to guess first spares decoding them all twice.
+            guess = _likely_polarity(listed(), frames.sizes["frame"], settings)
+            done = detect(guess)
+            verdict, doubts = choose_polarity(done.polarity_evidence)
+            polarity, done = verdict, done if verdict == guess else detect(verdict)
+            done.warnings += doubts
+
+        sample = done.collection.candidates()
+        chosen = select(sample, settings)
+        reasons = Counter(chosen.reasons.tolist())
+        if not reasons[""]:
+            raise _nothing_accepted(settings.masks or folder, reasons, polarity)
+        objects = done.collection.dataset(sample, chosen)
+
+    objects = objects.assign_attrs(
+        detector="masks" if settings.masks else settings.detector,
+        polarity=polarity,
+        min_area_px=settings.area_limit_px,
+        edge_margin_px=rejection.EDGE_MARGIN_PX,
+        frames_analysed=done.analysed,
+        **({} if settings.masks else _choices(sample, chosen)),
     )
+    return with_warnings(objects, [*done.warnings, *_selection_warnings(objects, reasons, chosen)])
 
 
-def _sample_polarity(
-    frames: xr.Dataset, pool: ThreadPoolExecutor, cache_dir: Path | None
-) -> tuple[Polarity, list[str]]:
-    """Every frame has a say, since any part of a run may be empty."""
-    outcomes = _each_frame(
-        frames,
-        lambda pixels: {"evidence": polarity_evidence(pixels)},
-        "polarity",
-        pool,
-        cache_dir / "polarity" if cache_dir else None,
+def _likely_polarity(frames: Iterator[Frame], count: int, settings: DetectionSettings) -> Polarity:
+    """From the frames of earlier runs, and a few spread over this one."""
+    stride = -(-count // _FRAMES_FOR_A_GUESS)
+    asked = (
+        frame
+        for index, frame in enumerate(frames)
+        if (count - 1 - index) % stride == 0 or frame_analysis.has_polarity(frame, settings)
     )
-    evidence = (outcome.arrays["evidence"] for outcome in outcomes if outcome.arrays)
-    return choose_polarity(sum(evidence, np.zeros(2)))
+    answers = each_frame(asked, partial(frame_analysis.polarity_of, settings=settings), cores=1)
+    # A damaged frame is named when its turn comes.
+    return choose_polarity(sum((a for a in answers if not isinstance(a, InputError)), np.zeros(2)))[
+        0
+    ]
 
 
-def _packed(found: FrameObjects) -> Arrays:
+def _gather(
+    frames: xr.Dataset,
+    outcomes: Iterator[Analysis | InputError],
+    scratch: IO[bytes],
+    progress: Callable[[int, int], None] | None,
+) -> _Pass:
+    done, pages = _Pass(Collection(frames, scratch), np.zeros(2), []), frames["page"].values
+    for index, outcome in enumerate(outcomes):
+        if isinstance(outcome, InputError):
+            done.collection.add(UNREADABLE)
+            done.warnings.append(left_out_warning(outcome, int(pages[index])))
+        else:
+            done.collection.add(outcome.arrays)
+            done.polarity_evidence += outcome.polarity_evidence
+            done.analysed += outcome.computed
+        if progress:
+            progress(index + 1, len(pages))
+    if len(done.warnings) == len(pages):
+        cause, _, remedy = done.warnings[0].rpartition(" left out. ")
+        raise InputError(frames.attrs["folder"], f"no frame can be used. {cause} left out", remedy)
+    return done
+
+
+def _choices(sample: SampleCandidates, chosen: Selection) -> dict[str, float | str]:
+    limits = chosen.limits
     return {
-        "header": np.array([*found.shape_px, found.threshold_grey]),
-        "outlines": found.outlines_px,
-        "rejections": np.array(found.rejections, str),
+        "threshold": float(np.nanmedian(sample.thresholds_grey)),
+        "max_blur_px": limits.blur_px,
+        "max_notch_px": limits.notch_px,
+        "outline_style": "beads" if limits.beads else "ragged" if limits.ragged else "smooth",
     }
 
 
-def _unpacked(arrays: Arrays) -> FrameObjects:
-    rows, columns, threshold = arrays["header"].tolist()
-    rejections = tuple(arrays["rejections"].tolist())
-    return FrameObjects((int(rows), int(columns)), threshold, arrays["outlines"], rejections)
-
-
-def _gathered(frames: xr.Dataset, found: list[FrameObjects]) -> xr.Dataset:
-    outlines = np.concatenate([frame.outlines_px for frame in found])
-    x, y = np.array([area_and_centroid(outline)[1] for outline in outlines]).T
-    rows, columns = np.array([frame.shape_px for frame in found]).T
-    frame_index = np.repeat(np.arange(len(found)), [len(frame.rejections) for frame in found])
-    reasons = np.array([reason for frame in found for reason in frame.rejections], object)
-    thresholds = [frame.threshold_grey for frame in found]
-    return frames.assign(
-        frame_rows_px=labelled("frame", rows, "px", "height of the frame; 0 if unreadable"),
-        frame_columns_px=labelled("frame", columns, "px", "width of the frame; 0 if unreadable"),
-        frame_threshold_grey=labelled("frame", thresholds, "1", "edge threshold, in grey levels"),
-        frame_index=labelled("object", frame_index, "1", "position of the object's frame"),
-        x_px=labelled("object", x, "px", "column of the centroid"),
-        y_px=labelled("object", y, "px", "row of the centroid"),
-        rejection=labelled("object", reasons, "1", "why it is not measured; empty if accepted"),
-        outline_x_px=labelled(("object", "vertex"), outlines[..., 0], "px", "outline, columns"),
-        outline_y_px=labelled(("object", "vertex"), outlines[..., 1], "px", "outline, rows"),
-    )
-
-
-def _nothing_accepted(folder: str, reasons: Counter[str], polarity: Polarity) -> InputError:
+def _nothing_accepted(folder: str, reasons: Counter[str], polarity: str) -> InputError:
+    if not reasons and polarity == "none":
+        return InputError(folder, "no object was found in the masks", "Segment the frames again")
     if not reasons:
         return InputError(
             folder,
@@ -193,21 +163,36 @@ def _nothing_accepted(folder: str, reasons: Counter[str], polarity: Polarity) ->
     return InputError(
         folder,
         f"no object was found that can be measured ({counts})",
-        _REMEDIES[reasons.most_common(1)[0][0]],
+        rejection.REMEDIES[reasons.most_common(1)[0][0]],
     )
 
 
-def _selection_warnings(reasons: Counter[str], found: list[FrameObjects]) -> Iterator[str]:
+def _selection_warnings(
+    objects: xr.Dataset, reasons: Counter[str], chosen: Selection
+) -> Iterator[str]:
     """Signs that the accepted objects may not stand for the sample."""
     for reason, times_accepted in (
         (rejection.OVERLAP, 1),
         (rejection.SMALL, 1),
         (rejection.BLURRED, 5),  # most of any slurry is out of focus, whatever its size
+        (rejection.FIXED, 5),
     ):
         if reasons[reason] > times_accepted * reasons[""]:
+            remedy = rejection.REMEDIES[reason]
             yield (
-                f"{reasons[reason]} objects were rejected as {reason} and only {reasons['']} "
-                f"accepted, so these may not be typical of the sample. {_REMEDIES[reason]}."
+                f"{reasons[reason]} objects were rejected ({reason}) and only {reasons['']} "
+                f"accepted, so these may not be typical of the sample. {remedy}."
             )
-    if len({frame.shape_px for frame in found} - {_UNREADABLE.shape_px}) > 1:
+    if chosen.limits.ragged:
+        yield (
+            "The outlines are ragged, so some clumps and fragments will have been measured as "
+            "single particles. Look at the outlines in the report."
+        )
+    if chosen.in_every_frame:
+        yield (
+            "Some objects lie in the same place in every frame, but there are too few frames to "
+            "tell them from dirt on the window, so they were measured. Add more frames."
+        )
+    sizes = np.column_stack([objects["frame_rows_px"], objects["frame_columns_px"]])
+    if len(np.unique(sizes[sizes[:, 0] > 0], axis=0)) > 1:
         yield "The frames differ in size. Check that one pixel size holds for all of them."

@@ -17,7 +17,7 @@ def cached(folder: Path | None, key: str, compute: Callable[[], Arrays]) -> tupl
     """The arrays for this key, and whether they had to be computed."""
     if folder is None:
         return compute(), True
-    path = folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
+    path = entry_path(folder, key)
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
             return dict(stored), False
@@ -25,6 +25,10 @@ def cached(folder: Path | None, key: str, compute: Callable[[], Arrays]) -> tupl
         arrays = compute()  # absent or damaged: either way the frame itself has the answer
     _store(path, arrays)
     return arrays, True
+
+
+def entry_path(folder: Path, key: str) -> Path:
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
 
 def _store(path: Path, arrays: Arrays) -> None:

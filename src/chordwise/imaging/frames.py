@@ -47,7 +47,7 @@ def list_frames(
     for path in frame_files(folder):
         found: list[_Page] = []
         try:
-            hashes[path] = (digests or {}).get(path.name) or _sha256(path)
+            hashes[path] = (digests or {}).get(path.name) or file_sha256(path)
             for page in _pages(path):
                 found.append(page)
         except InputError as error:
@@ -82,10 +82,7 @@ def list_frames(
 
 def load_frame(path: Path, page: int = 0) -> NDArray[Any]:
     """Grey pixels (rows, columns) at the file's own depth: uint8, uint16 or float32."""
-    with _reading(path), Image.open(path, formats=_FORMATS) as image:
-        image.seek(page)
-        if image.width * image.height > MAX_PIXELS:
-            raise Image.DecompressionBombError
+    with _opened(path, page) as image:
         deep_colour = _is_deep_colour(image)
         image.load()  # unlike OpenCV, Pillow refuses a file that stops half way
         if deep_colour:
@@ -101,10 +98,34 @@ def load_frame(path: Path, page: int = 0) -> NDArray[Any]:
         return np.asarray(image if image.mode == "L" else image.convert("L"))
 
 
+def load_labels(path: Path, page: int = 0) -> NDArray[Any]:
+    """A mask's own values, or a number for each colour: as greys, two labels could merge."""
+    with _opened(path, page) as image:
+        if image.format == "JPEG":
+            raise InputError(path, "is a JPEG, which garbles labels", "Save masks as PNG or TIFF")
+        if len(image.getbands()) == 1:
+            return np.asarray(image).astype(np.int64)
+        return np.asarray(image.convert("RGB")) @ np.array([1 << 16, 1 << 8, 1])
+
+
+def file_sha256(path: Path) -> str:
+    with _reading(path), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def left_out_warning(error: InputError, page: int) -> str:
     """The warning for a frame that cannot be read."""
     name = Path(error.source).name + (f" (page {page + 1})" if page else "")
     return f"Frame {name} {error.cause}, and was left out. {error.remedy}."
+
+
+@contextmanager
+def _opened(path: Path, page: int) -> Iterator[Image.Image]:
+    with _reading(path), Image.open(path, formats=_FORMATS) as image:
+        image.seek(page)
+        if image.width * image.height > MAX_PIXELS:
+            raise Image.DecompressionBombError
+        yield image
 
 
 @contextmanager
@@ -119,11 +140,6 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(path, cause, "Check that it is there and that you may read it") from error
     except _DAMAGE as error:
         raise InputError(path, "is damaged or half-written", "Copy it again") from error
-
-
-def _sha256(path: Path) -> str:
-    with _reading(path), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _pages(path: Path) -> Iterator[_Page]:

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from chordwise.arrays import Floats
+from chordwise.imaging.curves import following
 
 
 def area_and_centroid(outline: Floats) -> tuple[float, Floats]:
@@ -29,13 +30,13 @@ def feret_diameters(hull: Floats) -> tuple[float, float]:
     return float(np.abs(points[:, None] - points).max()), float(narrowest)
 
 
-def notch_depth(outline: Floats, hull: Floats) -> float:
+def notch_depth(outline: Floats) -> float:
     """How far the outline lies inside its convex hull, at the deepest point."""
-    return float(_distances_from_sides(hull, outline).min(axis=0).max())
+    return float(_distances_from_sides(convex_hull(outline), outline).min(axis=0).max())
 
 
 def _distances_from_sides(hull: Floats, points: Floats) -> Floats:
     """(side, point): the distance of each point from the line through each side."""
-    sides = np.roll(hull, -1, axis=0) - hull
+    sides = following(hull) - hull
     normals = sides[:, ::-1] * [1, -1] / np.maximum(np.hypot(*sides.T), 1e-12)[:, None]
     return np.abs(normals @ points.T - (normals * hull).sum(axis=1)[:, None])

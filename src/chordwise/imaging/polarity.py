@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from chordwise.arrays import Floats
 from chordwise.imaging.settings import Polarity
 
-_THUMBNAIL_PX = 192
-_BACKGROUND_WINDOW_PX = 127  # of the thumbnail: wide enough for particles to be the minority
+_THUMBNAIL_PX = 128
+_BACKGROUND_WINDOW_PX = 85  # of the thumbnail: wide enough for particles to be the minority
 
 
 def polarity_evidence(pixels: NDArray[Any]) -> Floats:

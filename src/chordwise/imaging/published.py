@@ -8,37 +8,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordwise.arrays import Floats, Ints
-from chordwise.imaging.outlines import SMOOTHING_PX, VERTICES, FrameObjects, trace_edge
-from chordwise.imaging.rejection import rejection_of
+from chordwise.imaging.candidates import SPECK_SHARE, Candidate, Findings, Kind
+from chordwise.imaging.curves import as_points
+from chordwise.imaging.noise import noise_grey
 from chordwise.imaging.settings import DetectionSettings, Polarity
+from chordwise.imaging.tracing import edge_signal, trace_edge
 
-_SPECK_SHARE = 0.25  # of the area limit; anything smaller is not even listed
 _SURROUND_PX = 8
 
 
-def find_objects(
-    pixels: NDArray[Any], polarity: Polarity, settings: DetectionSettings
-) -> FrameObjects:
-    """Median filter, Laplacian of Gaussian, threshold, closing and filling; then the filters."""
+def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSettings) -> Findings:
+    """Median filter, Laplacian of Gaussian, threshold, closing and filling."""
     sign = np.float32(1 if polarity == "bright" else -1)
-    denoised = sign * _median_filtered(pixels, settings.median_size_px | 1)
-    response = edge_response(denoised, settings.edge_window_px | 1, settings.edge_sigma_px)
+    denoised = sign * _median_filtered(pixels, settings.published_median_px | 1)
+    response = edge_response(
+        denoised, settings.published_window_px | 1, settings.published_sigma_px
+    )
     threshold = settings.threshold_grey or _automatic_threshold(response, pixels.dtype.kind != "f")
     # The median rounds off corners and tips, so outlines are traced without it.
-    signal = cv2.GaussianBlur(sign * pixels, (0, 0), SMOOTHING_PX)
+    signal = edge_signal(pixels, polarity)
     edges = [
-        trace_edge(signal, contour)
+        trace_edge(signal, as_points(contour[:, 0]))
         for blob in _closed_contours(response > threshold, settings)
         for contour in _core_contours(denoised, blob, settings)
     ]
     # Uneven light alone passes the threshold along the frame's border, but has no edge.
-    edges = [edge for edge in edges if edge.contrast_grey > threshold]
-    shape = (pixels.shape[0], pixels.shape[1])
-    return FrameObjects(
-        shape,
-        threshold,
-        np.array([edge.outline_px for edge in edges], np.float32).reshape(-1, VERTICES, 2),
-        tuple(rejection_of(edge, shape, threshold, settings) for edge in edges),
+    return Findings(
+        threshold, [Candidate(Kind.WHOLE, edge) for edge in edges if edge.contrast_grey > threshold]
     )
 
 
@@ -69,11 +65,7 @@ def _median_filtered(pixels: NDArray[Any], size_px: int) -> NDArray[Any]:
 
 def _automatic_threshold(response: Floats, whole_levels: bool) -> float:
     """Five times the noise, with floors for frames that compression has left with none."""
-    grid = response[::8, ::8]  # far enough apart for the median filter not to correlate them
-    steps = np.sort(np.abs(np.diff(grid.ravel())))
-    quiet = steps[: int(0.75 * len(steps))]
-    # For Gaussian noise the smallest three quarters of the steps average 0.727 sigma.
-    noise = float(quiet.mean()) / 0.727 if len(quiet) else 0.0
+    noise = noise_grey(response[::8, ::8])  # too far apart for the median to correlate them
     return max(5 * noise, 0.05 * float(response.max()), 2.0 if whole_levels else 1e-12)
 
 
@@ -81,14 +73,14 @@ def _closed_contours(
     mask: NDArray[Any], settings: DetectionSettings, origin: tuple[int, int] = (0, 0)
 ) -> list[Ints]:
     """Outer contours after closing. Keeping only outer ones is what fills the objects."""
-    radius = settings.closing_radius_px
+    radius = settings.published_closing_px
     pad = radius + 1  # or closing would join objects to a border that they are merely near
     disk = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1, 2 * radius + 1))
     closed = cv2.morphologyEx(np.pad(mask.astype(np.uint8), pad), cv2.MORPH_CLOSE, disk)
     contours, _ = cv2.findContours(
         closed, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE, offset=(origin[0] - pad, origin[1] - pad)
     )
-    smallest = _SPECK_SHARE * settings.min_area_px
+    smallest = SPECK_SHARE * settings.area_limit_px
     return [np.asarray(c, np.int32) for c in contours if cv2.contourArea(c) >= smallest]
 
 

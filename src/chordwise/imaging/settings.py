@@ -22,42 +22,63 @@ class FrameSettings(Section):
 
 @dataclass(frozen=True)
 class DetectionSettings(Section):
-    """Finding objects. Filter sizes and the area limit follow Table 1 of Agimelen et al. 2016."""
+    """Finding objects in the frames."""
 
-    detector: Literal["published"] = setting(
-        "published", "How objects are found: published (Agimelen et al. 2016)"
+    detector: Literal["adaptive", "published"] = setting(
+        "adaptive", "How objects are found: adaptive, or published (Agimelen et al. 2016)"
+    )
+    masks: str | None = setting(
+        None, "A folder of label masks, named after the frames, to use in place of a detector"
+    )
+    region_px: tuple[int, ...] = setting(
+        (), "The part of each frame to use, in pixels: [left, top, width, height]; [] for all"
     )
     polarity: Literal["auto", "bright", "dark"] = setting(
         "auto", "Whether particles are brighter or darker than the background: auto, bright, dark"
     )
-    median_size_px: int = setting(
-        5, "Window of the median filter, in pixels (rounded up to an odd number)", ge=1, le=25
-    )
-    edge_window_px: int = setting(
-        89,
-        "Window of the Laplacian of Gaussian, in pixels (rounded up to an odd number)",
-        ge=3,
-        le=1001,
-    )
-    edge_sigma_px: float = setting(
-        0.23327, "Standard deviation of the Laplacian of Gaussian, in pixels", ge=0.1, le=50
+    min_area_px: int | None = setting(
+        None,
+        "Smallest object that is measured, in pixels of area; null is 400, or 900 for published",
+        ge=9,
     )
     threshold_grey: float | None = setting(
         None, "Weakest edge that counts, in grey levels; null sets it from each frame's noise", gt=0
     )
-    closing_radius_px: int = setting(
-        8, "Radius of the disk that joins broken edges, in pixels", ge=0, le=100
-    )
-    min_area_px: int = setting(900, "Smallest object that is measured, in pixels of area", ge=9)
-    max_blur_px: float = setting(
-        4.0, "Objects whose edge is blurred by more pixels than this are out of focus", gt=0
-    )
-    max_concavity: float = setting(
-        0.015,
-        "A notch deeper than this share of an object's diameter marks an overlap; 1 keeps all",
+    max_blur_px: float | None = setting(
+        None,
+        "An edge blurred by more pixels is out of focus; null sets it from the sharpest objects",
         gt=0,
-        le=1,
     )
+    max_notch_px: float | None = setting(
+        None,
+        "A deeper notch, in pixels, marks a clump; null sets it from how ragged the objects are",
+        gt=0,
+    )
+    max_still_frames: int = setting(
+        3, "An object that stays in place for more frames is dirt or lettering; 0 keeps all", ge=0
+    )
+    published_median_px: int = setting(
+        5, "Published detector only: window of the median filter, in pixels (made odd)", ge=1, le=25
+    )
+    published_window_px: int = setting(
+        89,
+        "Published detector only: window of the Laplacian of Gaussian, in pixels (made odd)",
+        ge=3,
+        le=1001,
+    )
+    published_sigma_px: float = setting(
+        0.23327,
+        "Published detector only: sigma of the Laplacian of Gaussian, in pixels",
+        ge=0.1,
+        le=50,
+    )
+    published_closing_px: int = setting(
+        8, "Published detector only: radius of the disk that joins edges, in pixels", ge=0, le=100
+    )
+
+    @property
+    def area_limit_px(self) -> int:
+        return self.min_area_px or (900 if self.detector == "published" else 400)
 
 
 @dataclass(frozen=True)

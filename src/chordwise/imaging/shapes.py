@@ -27,7 +27,7 @@ def describe_shapes(
 
     outlines_px = np.stack([accepted["outline_x_px"], accepted["outline_y_px"]], axis=-1)
     frame_index = accepted["frame_index"].values
-    frame_px = np.column_stack([objects["frame_columns_px"], objects["frame_rows_px"]])
+    frame_px = np.column_stack([objects["region_width_px"], objects["region_height_px"]])
     usable_px = frame_px[frame_index] - 1 - 2 * objects.attrs.get("edge_margin_px", 0)
     times = objects["time"].values
     measures = _measures(outlines_px, pixel_size_um)

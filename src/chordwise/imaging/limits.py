@@ -1,0 +1,103 @@
+"""What counts as sharp, clear and single in this sample, judged by its own best objects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chordwise.arrays import Bools, Floats
+from chordwise.imaging.candidates import Kind, Records
+from chordwise.imaging.settings import DetectionSettings
+
+_FEWEST_OBJECTS = 10  # with fewer, no limit is relaxed
+_DEFAULT_BLUR_PX, _BLUR_RANGE_PX, _BLUR_FACTOR = 4.0, (2.5, 6.0), 2.0
+# Contrasts are in multiples of the frame's threshold.
+_LEAST_CONTRAST, _AMPLE_CONTRAST, _SHARE_OF_TYPICAL = 2.0, 10.0, 0.45
+_MOST_CLUTTER = 0.15  # of the contrast
+_NOISE_NOTCH_PX = 1.25  # pixel noise alone dents an outline this much
+_RAGGED_PX, _RAGGED_FACTOR = 0.6, 6.0
+_NOTCH_RANGE = (0.004, 0.04)  # of the convex perimeter, which treats beads and needles alike
+_ROUND_SHARE = 0.25
+_HIDDEN_TURN, _RAGGED_HIDDEN_TURN = 0.5, 3.0  # radians
+_LEAST_SEEN = 0.85
+_LEAST_SOLIDITY = 0.6
+_EXACT_FIT_PX, _LOOSE_FIT_PX = 0.3, 0.9
+
+
+@dataclass(frozen=True)
+class Limits:
+    blur_px: float
+    typical_contrast: float
+    notch_px: float
+    ragged: bool
+    beads: bool  # so many objects are circles that a part of a rim can be taken for one
+
+
+def sample_limits(
+    evidence: Records, contrasts: Floats, usable: Bools, settings: DetectionSettings
+) -> Limits:
+    """`usable` marks the candidates that are inside the frame, large enough and moving."""
+    kind = evidence["kind"]
+    usable = usable & (contrasts > _LEAST_CONTRAST) & ~_cluttered(evidence)
+    regions = usable & (kind == Kind.WHOLE)
+    blur_px = settings.max_blur_px or _blur_limit_px(
+        evidence["blur_px"][regions], contrasts[regions]
+    )
+    sharp = usable & (evidence["blur_px"] <= blur_px)
+    typical = float(np.quantile(contrasts[sharp], 0.8)) if sharp.any() else 0.0
+    best = evidence[sharp & (contrasts > 0.6 * typical)]
+
+    circles = np.count_nonzero(_exact_circles(best))
+    others = np.count_nonzero(best["kind"] == Kind.WHOLE)
+    beads = circles >= 3 and circles > _ROUND_SHARE * others
+    # Overlaps dent only some outlines, so the lower quartile is the particles' own raggedness.
+    notches_px = best["notch_px"][best["kind"] <= Kind.PIECED]
+    own_px = float(np.quantile(notches_px, 0.25)) if len(notches_px) >= _FEWEST_OBJECTS else 0.0
+    ragged = own_px > _RAGGED_PX and not beads
+    notch_px = settings.max_notch_px or (_RAGGED_FACTOR * own_px if ragged else _NOISE_NOTCH_PX)
+    return Limits(blur_px, typical, notch_px, ragged, bool(beads))
+
+
+def faint(evidence: Records, contrasts: Floats, limits: Limits) -> Bools:
+    """A flawless outline may be much fainter than the sample's best; a doubtful one may not."""
+    flawless = (evidence["notch_px"] < 1) & (evidence["seen_share"] > 0.95)
+    least = _SHARE_OF_TYPICAL * limits.typical_contrast
+    weak = contrasts < np.where(flawless, min(least, _AMPLE_CONTRAST), least)
+    return weak | (contrasts < _LEAST_CONTRAST) | _cluttered(evidence)
+
+
+def not_single(evidence: Records, limits: Limits, settings: DetectionSettings) -> Bools:
+    """Clumps, and particles with too much of their outline hidden to be measured."""
+    notch_px: float | Floats = limits.notch_px
+    if settings.max_notch_px is None:
+        least, most = (share * evidence["hull_perimeter_px"] for share in _NOTCH_RANGE)
+        notch_px = np.maximum(np.clip(notch_px, least, most), _NOISE_NOTCH_PX)
+    hidden, seen = evidence["hidden_turn"], evidence["seen_share"]
+    doubtful = (
+        (evidence["notch_px"] > notch_px)
+        | (hidden > (_RAGGED_HIDDEN_TURN if limits.ragged else _HIDDEN_TURN))
+        | (seen < _LEAST_SEEN)
+        | (evidence["area_px"] < _LEAST_SOLIDITY * evidence["hull_area_px"])
+    )
+    if limits.beads:
+        circle = (evidence["misfit_px"] < _LOOSE_FIT_PX) & (seen > 0.4)
+    else:
+        circle = _exact_circles(evidence) & ((hidden < _HIDDEN_TURN) | (seen > 0.6))
+    return np.where(evidence["kind"] == Kind.ROUND, ~circle, doubtful)
+
+
+def _blur_limit_px(blurs_px: Floats, contrasts: Floats) -> float:
+    if len(blurs_px) < _FEWEST_OBJECTS:
+        return _DEFAULT_BLUR_PX
+    in_focus_px = np.median(blurs_px[contrasts >= np.median(contrasts)])
+    return float(np.clip(_BLUR_FACTOR * in_focus_px, *_BLUR_RANGE_PX))
+
+
+def _cluttered(evidence: Records) -> Bools:
+    """A patch of texture stands out no more than its surroundings do."""
+    return evidence["clutter_grey"] > _MOST_CLUTTER * evidence["contrast_grey"]
+
+
+def _exact_circles(evidence: Records) -> Bools:
+    fitted = (evidence["misfit_px"] < _EXACT_FIT_PX) & (evidence["seen_share"] > 0.5)
+    traced = evidence["hull_perimeter_px"] ** 2 < 1.002 * 4 * np.pi * evidence["area_px"]
+    return np.where(evidence["kind"] == Kind.ROUND, fitted, traced)

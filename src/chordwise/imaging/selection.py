@@ -1,0 +1,108 @@
+"""Decide, over a whole sample, which candidates are particles and why the others are not.
+
+This pass is cheap and is made afresh on every run, so that cached frames never go stale.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from chordwise.arrays import Bools, Floats, Ints
+from chordwise.imaging import rejection
+from chordwise.imaging.candidates import Kind, Records
+from chordwise.imaging.fixed import at_places_of, frames_in_place
+from chordwise.imaging.limits import Limits, faint, not_single, sample_limits
+from chordwise.imaging.settings import DetectionSettings
+
+_RIVAL_SHARE = 0.5  # of the smaller hull. Crossing needles share far less
+_BEAD_BONUS = 1.15
+
+
+@dataclass(frozen=True)
+class SampleCandidates:
+    evidence: Records
+    overlaps: Records
+    frame_index: Ints
+    # One row per frame:
+    regions_px: Ints  # left, top, width, height
+    thresholds_grey: Floats
+    pictures: Ints  # equal for copies of one frame
+
+
+@dataclass(frozen=True)
+class Selection:
+    listed: Ints  # the candidates that stand for an object
+    reasons: np.ndarray  # one for each of them; "" if it is accepted
+    limits: Limits
+    in_every_frame: int  # accepted objects that never moved, in too few frames to call them dirt
+
+
+def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
+    evidence = sample.evidence
+    given = evidence["kind"] == Kind.GIVEN  # another segmenter has judged their focus and shape
+    contrasts = evidence["contrast_grey"] / sample.thresholds_grey[sample.frame_index]
+    cut = _cut(evidence["box_px"], sample.regions_px[sample.frame_index])
+    small = evidence["area_px"] < settings.area_limit_px
+    still = frames_in_place(
+        evidence["box_px"], sample.frame_index, sample.pictures, settings.max_still_frames
+    )
+    fixed = at_places_of(evidence["box_px"], still > (settings.max_still_frames or np.inf))
+    limits = sample_limits(evidence, contrasts, ~(cut | fixed | small | given), settings)
+    faults = {
+        rejection.CUT: cut,
+        rejection.FIXED: fixed,
+        rejection.BLURRED: ~given & (evidence["blur_px"] > limits.blur_px),
+        rejection.FAINT: ~given & faint(evidence, contrasts, limits),
+        rejection.SMALL: small,
+        rejection.OVERLAP: ~given & not_single(evidence, limits, settings),
+    }
+    first_fault = np.select(list(faults.values()), list(range(1, len(faults) + 1)), 0)
+    # A sound reading also shuts out its rivals when it is cut, fixed or small.
+    flawed = faults[rejection.BLURRED] | faults[rejection.FAINT] | faults[rejection.OVERLAP]
+    overlaps = sample.overlaps[~given[sample.overlaps["first"]]]
+    standing = _winners(evidence, overlaps, ~flawed | fixed, limits)
+    listed = np.flatnonzero(standing | _unexplained(evidence, overlaps, standing))
+    pictures = len(np.unique(sample.pictures[sample.regions_px[:, 2] > 0]))
+    unmoved = standing & (first_fault == 0) & (still == pictures) & (pictures > 1)
+    return Selection(
+        listed,
+        np.array(["", *faults], object)[first_fault[listed]],
+        limits,
+        int(unmoved.sum()) if settings.max_still_frames else 0,
+    )
+
+
+def _cut(boxes_px: Floats, regions_px: Ints) -> Bools:
+    first, last = regions_px[:, :2], regions_px[:, :2] + regions_px[:, 2:] - 1
+    room_px = np.minimum(boxes_px[:, :2] - first, last - boxes_px[:, 2:])
+    return room_px.min(axis=1) < rejection.EDGE_MARGIN_PX
+
+
+def _winners(evidence: Records, overlaps: Records, sound: Bools, limits: Limits) -> Bools:
+    """Of rival readings, the one that explains the most edge stands."""
+    solidity = evidence["area_px"] / evidence["hull_area_px"]
+    merit = evidence["hull_perimeter_px"] * np.where(
+        evidence["kind"] == Kind.ROUND,
+        _BEAD_BONUS if limits.beads else 0.9,
+        np.sqrt(solidity) * evidence["seen_share"],
+    )
+    first, second, areas = overlaps["first"], overlaps["second"], evidence["hull_area_px"]
+    contested = overlaps["area_px"] > _RIVAL_SHARE * np.minimum(areas[first], areas[second])
+    rivals = defaultdict(list)
+    for a, b, _ in overlaps[contested & sound[first] & sound[second]].tolist():
+        rivals[a].append(b)
+        rivals[b].append(a)
+    standing = sound.copy()
+    for index in sorted(rivals, key=lambda index: -merit[index]):
+        if standing[index]:
+            standing[rivals[index]] = False
+    return standing
+
+
+def _unexplained(evidence: Records, overlaps: Records, standing: Bools) -> Bools:
+    """Regions that the standing readings leave mostly uncovered. They are listed as rejected."""
+    covered_px = np.zeros(len(evidence))
+    for one, other in (("first", "second"), ("second", "first")):
+        np.add.at(covered_px, overlaps[one], overlaps["area_px"] * standing[overlaps[other]])
+    return (evidence["kind"] == Kind.WHOLE) & (covered_px < _RIVAL_SHARE * evidence["area_px"])
