@@ -34,10 +34,11 @@ def test_the_habit_is_recognised(habit, slope_deg, tumbling, shapes_of, rng):
 
 def test_an_unfamiliar_habit_gets_its_own_outline(shapes_of, rng):
     shapes = shapes_of(Slurry((Family(100, 0.3, 0.2),)), 50, rng)
-    shapes["width_profile"].values[:] = 1 - STATIONS  # diamonds
+    shapes["width_profile"].values[:] = 1 - STATIONS + 1e-15  # diamonds
     solid = choose_solid(shapes, False, AUTO)
     assert solid.habit == "outline"
     assert solid.volume(0.2) == pytest.approx(np.pi * 0.1**2 / 3)  # two cones
+    assert median_ratio(shape_prior(shapes, None, AUTO), 100) == pytest.approx(0.2, rel=0.05)
     assert choose_solid(shapes, False, replace(AUTO, habit="ellipse")).habit == "ellipse"
 
 

@@ -11,7 +11,7 @@ from chordwise.imaging.profile import width_profile
 from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
 
-CAP_SLOPES_DEG = (0.0, 15.0, 30.0, 38.0, 45.0, 52.0, 60.0, 70.0)
+CAP_SLOPES_DEG = (0.0, 10.0, 20.0, 30.0, 38.0, 45.0, 52.0, 60.0, 70.0)
 # A habit that misses the mean profile by more than this share of the width gives way to it.
 LARGEST_MISS = 0.04
 FEWEST_OBJECTS, MOST_OBJECTS = 30, 1000

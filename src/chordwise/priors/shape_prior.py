@@ -15,10 +15,12 @@ from chordwise.priors.habit import choose_solid
 from chordwise.priors.mixture import MOST_FAMILIES, TYPICAL_SLOPE, ShapeLaw, fit_shape_law
 from chordwise.priors.projection import Projection, project
 from chordwise.priors.settings import ShapeModelSettings
+from chordwise.priors.solids import Solid
 from chordwise.priors.time_windows import knot_times, moved_to, nearest_objects, seconds
 
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
 MEASURING_ERROR, TUMBLING_ERROR = 0.015, 0.03
+END_ERROR = 0.015  # shallow end faces hardly show in an outline, but add to its length
 WIDTH_ERROR_PX, LENGTH_ERROR_PX = 0.4, 1.5  # blur widens an object and wears its tips
 ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
@@ -42,7 +44,7 @@ def shape_prior(
         prior = _assumed(aspect_ratio)
     else:
         view = project(solid, shapes.attrs["min_area_um2"])
-        prior = _measured(shapes, view, tumbling, series)
+        prior = _measured(shapes, view, solid, series)
     prior = prior.assign_coords(
         size_coordinates(SIZE_EDGES_UM)
         | {"ratio": labelled("ratio", RATIOS, "1", "width / length")}
@@ -85,7 +87,7 @@ def _assumed(given: float | None) -> xr.Dataset:
     return prior.assign_attrs(shape_source="searched" if given is None else "given")
 
 
-def _measured(shapes: xr.Dataset, view: Projection, tumbling: bool, series: bool) -> xr.Dataset:
+def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) -> xr.Dataset:
     log_length, log_ratio = (
         np.log(shapes["length_um"].values),
         np.log(shapes["aspect_ratio"].values),
@@ -101,7 +103,8 @@ def _measured(shapes: xr.Dataset, view: Projection, tumbling: bool, series: bool
             lengths = moved_to(time_s, times_s, lengths)[0]
             ratios, variance = moved_to(time_s, times_s, ratios)
         law = fit_shape_law(lengths, ratios, weight[chosen], view)
-        variance += MEASURING_ERROR**2 + tumbling * TUMBLING_ERROR**2
+        variance += MEASURING_ERROR**2 + solid.tumbling * TUMBLING_ERROR**2
+        variance += (solid.habit != "ellipse") * END_ERROR**2
         pixel_um = shapes.attrs.get("pixel_size_um", 0.0)
         return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um)
 

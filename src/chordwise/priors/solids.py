@@ -64,7 +64,8 @@ class Solid:
             turn = np.arange(OUTLINE_SIDES) * 2 * np.pi / OUTLINE_SIDES
         x = along[:, None] * np.cos(tilt) + np.outer(radius, np.sin(turn)) * np.sin(tilt)
         half = np.column_stack([x.ravel(), np.outer(radius, np.cos(turn)).ravel()])
-        return convex_hull(np.vstack([half, -half]))
+        # Rounding merges corners that all but coincide, between which a side has no direction.
+        return convex_hull(np.vstack([half, -half]).round(9))
 
     def volume(self, ratio: float) -> float:
         if self.habit == "ellipse":

@@ -147,11 +147,12 @@ def _rival_warnings(model: Model, solutions: list[Solution]) -> Iterator[str]:
     for rival in solutions[1:]:
         if rival.reading.assumed_case != best.reading.assumed_case:
             continue
-        split_um, unsplit_um = _medians_um(model, best), _medians_um(model, rival)
-        if abs(np.log(unsplit_um / split_um)).max() > NOTABLE_CHANGE:
+        ours_um, theirs_um = _medians_um(model, best), _medians_um(model, rival)
+        if abs(np.log(theirs_um / ours_um)).max() > NOTABLE_CHANGE:
+            ours, theirs = (s.reading.optics.split_share for s in (best, rival))
             yield (
                 "Split chords and real fines cannot be told apart. The sizes suppose that "
-                f"{best.reading.optics.split_share:.0%} of chords were split; if none were, dn50 "
-                f"is {unsplit_um[0]:.3g} um and dv50 {unsplit_um[1]:.3g} um. The intervals cover "
-                "both. If you know which holds, set probe.split_share."
+                f"{ours:.0%} of chords were split; with {theirs:.0%}, dn50 is {theirs_um[0]:.3g} "
+                f"um and dv50 {theirs_um[1]:.3g} um. The intervals cover both. If you know which "
+                "holds, set probe.split_share."
             )

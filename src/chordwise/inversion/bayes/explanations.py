@@ -10,8 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chordwise.arrays import Floats
+from chordwise.inversion.bayes.count_fit import effective_chords
 from chordwise.inversion.bayes.model import Model, Optics
-from chordwise.inversion.bayes.optics import Explanation, explain
+from chordwise.inversion.bayes.optics import (
+    BURDEN_OF_PROOF,
+    LEAST_SPLIT_ERROR,
+    Explanation,
+    explain,
+)
 from chordwise.inversion.bayes.settings import ProbeSettings
 
 # Objects are selected by focus and overlap as well as by size, so however many there are, they
@@ -33,19 +39,17 @@ class Reading:
 def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings) -> list[Reading]:
     """For one CLD, with the best reading first. `case` is the measured case nearest in time."""
     source = model.prior.attrs["shape_source"]
-    if source == "measured":
-        return [Reading(e.optics) for e in _with_rival(model, case, shares, settings)]
-    if source == "given":
-        return [Reading(e.optics, 0) for e in _with_rival(model, 0, shares, settings)]
-    found = [explain(model.spline, shape, shares, settings) for shape in model.cases]
-    chords = np.array([explanation.fit.state.chords for explanation in found])
+    if source != "searched":
+        found = explain(model.spline, model.cases[case], shares, settings)
+        assumed = None if source == "measured" else case
+        return [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
+    by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
+    chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
     plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
     # The roundest shape that fits claims the least about lengths that no chord showed.
     best, *others = plausible[::-1].tolist()
-    first = [
-        Reading(e.optics, best) for e in _with_rival(model, best, shares, settings, found[best])
-    ]
-    return first + [Reading(found[index].optics, index) for index in others]
+    first = [Reading(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
+    return first + [Reading(by_shape[index][0].optics, index) for index in others]
 
 
 def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
@@ -63,24 +67,21 @@ def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
     return [replace(best, optics=optics), *rivals]
 
 
-def _with_rival(
-    model: Model,
-    case: int,
-    shares: Floats,
-    settings: ProbeSettings,
-    best: Explanation | None = None,
-) -> list[Explanation]:
-    """Estimated splitting has real fines as its rival, unless the frames decide between them."""
-    best = best or explain(model.spline, model.cases[case], shares, settings)
-    if settings.split_share is not None or not best.optics.split_share:
+def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Explanation]:
+    """Fines can mimic any splitting, and only smoothness speaks against them, unless frames do."""
+    best, *others = found
+    if not others:
+        return found
+    (rival,) = others
+    if rival.optics.split_share and rival.log_evidence < best.log_evidence - BURDEN_OF_PROOF:
         return [best]
-    unsplit = explain(model.spline, model.cases[case], shares, replace(settings, split_share=0.0))
     odds = _frame_support(model, case, best.fit.number) - _frame_support(
-        model, case, unsplit.fit.number
+        model, case, rival.fit.number
     )
-    if abs(odds) < DECISIVE_LOG_ODDS:
-        return [best, unsplit]
-    return [best if odds > 0 else unsplit]
+    if abs(odds) > DECISIVE_LOG_ODDS:
+        return [best if odds > 0 else rival]
+    splits = best.optics.split_share, rival.optics.split_share
+    return found if max(splits) > 2 * LEAST_SPLIT_ERROR else [best]
 
 
 def _frame_support(model: Model, case: int, number: Floats) -> float:
