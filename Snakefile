@@ -4,7 +4,14 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from chordwise.campaign.plan import Plan, allow_spaces_in_interpreter_path, log_of, result, stage
+from chordwise.campaign.plan import (
+    Plan,
+    allow_spaces_in_interpreter_path,
+    history_marker,
+    log_of,
+    result,
+    stage,
+)
 from chordwise.campaign.starter import provide_checkout_example
 
 min_version("9.27")
@@ -29,6 +36,23 @@ for rules_file in sorted(Path(workflow.basedir, "workflow", "rules").glob("*.smk
 
 
 include: "workflow/rules/report.smk"
+
+
+for each_rule in workflow.rules:
+    each_rule.input_modifier = workflow.modifier.path_modifier  # unset if it has no input yet
+    each_rule.set_input(history=history_marker())
+    # On a cluster, a sample's many short jobs share one allocation, and its frames have another.
+    if "sample" in each_rule.wildcard_names:
+        each_rule.group = (
+            "frames" if each_rule.name in ("read_frames", "detect_objects") else "sample"
+        )
+
+
+report: "workflow/report/workflow.rst"
+
+
+onstart:
+    plan.tidy_up()
 
 
 rule all:

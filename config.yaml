@@ -78,6 +78,8 @@ series:
 
 # The published Method 1: one aspect ratio for all particles.
 method1:
+  # Work it out for comparison; false saves time
+  enabled: true
   # Number of size bins
   size_bins: 70
   # Half-width of the searched interval around the frames' mean aspect ratio
@@ -87,6 +89,8 @@ method1:
 
 # The published Method 2: a range of aspect ratios in each size bin.
 method2:
+  # Work it out for comparison; false saves time
+  enabled: true
   # Number of size bins
   size_bins: 50
   # Number of aspect ratios in each size bin

@@ -4,5 +4,5 @@ from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
 
 with running(globals()) as job:
     stages = job.read("cld"), job.read("prior"), job.read("matrices")
-    series = job.settings("series", SeriesSettings) if job.series else None
+    series = SeriesSettings(job.params.average_scans) if job.series else None
     job.write(estimate(*stages, job.settings("probe", ProbeSettings), series))

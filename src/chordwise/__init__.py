@@ -3,7 +3,32 @@
 The names in `__all__` are the Python API. Everything else is internal and may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from chordwise.errors import InputError
 from chordwise.version import __version__
 
-__all__ = ["InputError", "__version__"]
+if TYPE_CHECKING:
+    from chordwise.api import invert, invert_series, measure_frames, open_result, read_cld
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "invert",
+    "invert_series",
+    "measure_frames",
+    "open_result",
+    "read_cld",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, because every command and workflow job imports this package.
+    if name in __all__:
+        return getattr(import_module("chordwise.api"), name)
+    raise AttributeError(f"module 'chordwise' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -35,7 +35,10 @@ rule bayes_inversion:
         mem_mb=2000,
         runtime=10,
     params:
-        settings=plan.settings("probe", "series", columns=("mode",)),
+        settings=plan.settings("probe", columns=("mode",)),
+        average_scans=plan.of_sample(
+            lambda sample: sample.has_trend and sample.settings.series.average_scans
+        ),
         library=plan.library,
     script:
         "../../scripts/bayes_inversion.py"

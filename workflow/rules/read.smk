@@ -1,3 +1,6 @@
+from chordwise.campaign.digests import times_digest
+
+
 rule read_cld:
     """Chord counts per scan and channel, from any supported export."""
     output:
@@ -33,6 +36,9 @@ rule read_frames:
     params:
         source=plan.source("images"),
         settings=plan.settings("frames"),
+        file_times=plan.of_sample(
+            lambda sample: sample.row.mode == "series" and times_digest(sample.row.images)
+        ),
         library=plan.library,
     script:
         "../../scripts/read_frames.py"

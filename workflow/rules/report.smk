@@ -54,7 +54,14 @@ rule sample_figures:
         objects=plan.where(lambda sample: sample.row.images, stage("objects")),
         shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
     output:
-        directory("results/{sample}/figures"),
+        report(
+            directory("results/{sample}/figures"),
+            patterns=["{name}.png", "{name}.jpg"],
+            caption="../report/figure.rst",
+            category="Samples",
+            subcategory="{sample}",
+            labels={"figure": "{name}"},
+        ),
     log:
         log_of("sample_figures"),
     conda:
@@ -74,7 +81,7 @@ rule summary:
     input:
         results=plan.all_results(),
     output:
-        "results/summary.csv",
+        report("results/summary.csv", caption="../report/summary.rst", category="Summary"),
     log:
         "logs/summary.log",
     localrule: True

@@ -60,6 +60,14 @@ def folder_digests(folder: Path) -> dict[str, str]:
     return digests
 
 
+def times_digest(folder: Path) -> str:
+    """The hash of the frames' file times, which are their clock if nothing else gives one."""
+    try:
+        return digest_of([path.stat().st_mtime_ns for path in frame_files(folder)])
+    except (OSError, InputError):
+        return UNREADABLE
+
+
 def input_digest(path: Path, frames: bool = False) -> str:
     """The hash of a file or of a folder's frames. A fault is left for its reader to explain."""
     try:

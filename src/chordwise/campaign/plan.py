@@ -5,14 +5,17 @@ import re
 import shlex
 import subprocess
 import sys
+import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from chordwise.atomic import write_text
 from chordwise.campaign.digests import input_digest, library_digest
 from chordwise.campaign.failures import WITHOUT_FAILED, recorded_failures
+from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated
 from chordwise.campaign.samples import Sample, load_campaign
 from chordwise.errors import InputError
 
@@ -101,8 +104,28 @@ class Plan:
     def each(self, pattern: str, condition: Callable[[Sample], object] = bool) -> list[str]:
         return [pattern.format(sample=n) for n, s in self.samples.items() if condition(s)]
 
+    def tidy_up(self) -> None:
+        """Before the first job of a run."""
+        outputs = [*self.targets, *self.sections, *self.all_results()]
+        outputs += ["results/figures", *self.each("results/{sample}/figures")]
+        retire_outdated(Path(), set(outputs), [*self.samples, *self.failures])
+        drop_old_caches(Path(), self.library)
+
     def _results(self, name: str) -> list[str]:
-        return [result(method).format(sample=name) for method in self.samples[name].methods]
+        methods = self.samples[name].settings.wanted(self.samples[name].methods)
+        return [result(method).format(sample=name) for method in methods]
+
+
+def history_marker() -> str:
+    """A file as old as Snakemake's record of past runs, for every rule to take as an input.
+
+    Without that record Snakemake cannot see that params have changed. If a campaign was copied
+    without it, the marker is newer than the results, and they are all made again.
+    """
+    marker = Path(".snakemake/chordwise_history")
+    if not marker.exists():
+        write_text(marker, uuid.uuid4().hex)
+    return marker.as_posix()
 
 
 def allow_spaces_in_interpreter_path() -> None:

@@ -32,3 +32,8 @@ class Settings(Section):
     two_shapes: TwoShapesSettings = field(default_factory=TwoShapesSettings)
     qmom: QmomSettings = field(default_factory=QmomSettings)
     morphology: MorphologySettings = field(default_factory=MorphologySettings)
+
+    def wanted(self, methods: list[str]) -> list[str]:
+        """These methods, less the published ones that are switched off."""
+        enabled = {"method1": self.method1.enabled, "method2": self.method2.enabled}
+        return [method for method in methods if enabled.get(method, True)]

@@ -64,7 +64,7 @@ def invert(
 
     from tqdm import tqdm
 
-    from chordwise.analysis import estimate_sizes
+    from chordwise.analysis import estimate_sizes, measure_folder
     from chordwise.campaign.config import read_config
     from chordwise.campaign.settings import Settings
     from chordwise.methods import methods_for
@@ -75,21 +75,8 @@ def invert(
 
     settings = read_config(config).settings if config else Settings()
     cld = read_cld(file, settings.reading)
-    shapes = None
-    if images and pixel_size:
-        from chordwise.imaging.detect import detect_objects
-        from chordwise.imaging.frames import list_frames
-        from chordwise.imaging.shapes import describe_shapes
-
-        frames = list_frames(images, settings.frames)
-        with tqdm(total=frames.sizes["frame"], desc="Frames", disable=None, leave=False) as bar:
-
-            def advance(done: int, _total: int) -> None:
-                bar.update(done - bar.n)
-
-            objects = detect_objects(frames, settings.detection, progress=advance)
-        shapes = describe_shapes(objects, pixel_size, settings.shapes)
-    methods = methods_for(cld=True, shapes=shapes is not None)
+    shapes = measure_folder(images, pixel_size, settings) if images and pixel_size else None
+    methods = settings.wanted(methods_for(cld=True, shapes=shapes is not None))
     results = [
         estimate_sizes(method, cld, shapes, aspect_ratio, settings, orientation == "random")
         for method in tqdm(methods, desc="Methods", disable=None, leave=False)

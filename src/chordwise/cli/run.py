@@ -1,41 +1,81 @@
 """chordwise run"""
 
 import csv
+import signal
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import click
 
 from chordwise.cli.terminal import show_results, warn
+from chordwise.errors import InputError
+
+INTERRUPTED = 130
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
+@click.option("--watch", is_flag=True, help="Keep the results up to date as the inputs grow.")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.argument("options", metavar="[SNAKEMAKE OPTIONS]...", nargs=-1, type=click.UNPROCESSED)
-def run(folder: Path, options: tuple[str, ...]) -> None:
+def run(folder: Path, options: tuple[str, ...], watch: bool) -> None:
     """Work out the campaign in DIR, redoing only what changed.
 
     All cores are used. What follows DIR goes to Snakemake: -n shows what would run, --cores 1
-    limits it, and a path such as results/summary.csv makes only that file.
+    limits it, --profile slurm sends it to a cluster, and a path such as results/summary.csv makes
+    only that file.
     """
-    from chordwise.campaign.runner import ask_snakemake, is_question, run_workflow
+    from chordwise.campaign.command import is_question, snakemake_command
+    from chordwise.campaign.lock import sole_run
     from chordwise.campaign.samples import load_campaign
 
     if str(folder).startswith("-"):
         raise click.UsageError(f"Give the campaign's folder first, and {folder} after it.")
-    campaign = load_campaign(folder)
+    load_campaign(folder)
     if is_question(options):
-        sys.exit(ask_snakemake(folder, options))
+        sys.exit(subprocess.run(snakemake_command(folder, options), check=False).returncode)
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    try:
+        with sole_run(folder):
+            sys.exit(_watch(folder, options) if watch else _run_once(folder, options))
+    except KeyboardInterrupt:
+        click.echo("\nStopped. The same command carries on from here.", err=True)
+        sys.exit(0 if watch else INTERRUPTED)
+
+
+def _watch(folder: Path, options: tuple[str, ...]) -> int:
+    from chordwise.campaign.watch import changes
+
+    for _ in changes(folder):
+        click.echo(f"\n{time.strftime('%H:%M:%S')} Updating")
+        try:
+            _run_once(folder, options)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+        click.echo("Watching for new data. Ctrl-C stops.")
+    return 0
+
+
+def _run_once(folder: Path, options: tuple[str, ...]) -> int:
+    """Return the exit status."""
+    from chordwise.campaign.runner import run_workflow
+    from chordwise.campaign.samples import load_campaign
+
+    campaign = load_campaign(folder)
     for message in campaign.warnings:
         warn(message)
     failures = run_workflow(folder, campaign, options)
     summary, report = folder / "results/summary.csv", folder / "results/report.html"
-    if summary.exists():
+    # After a run for single files, the summary and the report may be out of date.
+    current = "" not in failures and not any(option.startswith("results") for option in options)
+    if current and summary.exists():
         with summary.open(encoding="utf-8-sig", newline="") as file:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]
         show_results([row for row in rows if row["method"] != "failed"])
-    if report.exists():
+    if current and report.exists():
         click.echo(f"\nReport: {report.resolve()}")
     for sample, message in failures.items():
         click.echo(f"Error{f' in sample {sample}' if sample else ''}: {message}", err=True)
-    sys.exit(1 if failures else 0)
+    return 1 if failures else 0

@@ -10,6 +10,7 @@ from chordwise.setting import Section, setting
 class Method1Settings(Section):
     """The published Method 1: one aspect ratio for all particles."""
 
+    enabled: bool = setting(True, "Work it out for comparison; false saves time")
     size_bins: int = setting(70, "Number of size bins", ge=5, le=300)
     standard_deviations: float = setting(
         2.0, "Half-width of the searched interval around the frames' mean aspect ratio", gt=0
@@ -21,6 +22,7 @@ class Method1Settings(Section):
 class Method2Settings(Section):
     """The published Method 2: a range of aspect ratios in each size bin."""
 
+    enabled: bool = setting(True, "Work it out for comparison; false saves time")
     size_bins: int = setting(50, "Number of size bins", ge=5, le=300)
     subgroups: int = setting(50, "Number of aspect ratios in each size bin", ge=2, le=200)
 

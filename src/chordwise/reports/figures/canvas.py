@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from PIL import Image
 
 from chordwise.atomic import replacing
 
@@ -73,5 +76,11 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
+    surface = FigureCanvasAgg(figure)
+    surface.draw()
+    picture = Image.fromarray(np.asarray(surface.buffer_rgba())).convert("RGB")
+    if path.suffix == ".png":
+        # A palette makes the file a third of the size, which matters in a report of 50 samples.
+        picture = picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
     with replacing(path) as scratch:
-        figure.savefig(scratch)
+        picture.save(scratch, quality=80)

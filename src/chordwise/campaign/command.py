@@ -1,0 +1,55 @@
+"""The Snakemake command behind `chordwise run`."""
+
+import re
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+
+from chordwise.errors import InputError
+
+# Options with which Snakemake answers a question instead of running jobs.
+_QUESTION = re.compile(
+    r"-[pqrkF]*n[pqrkF]*|-[SDlv]|--(dry-?run|lint|list.*|.*summary|dag|.*graph|d3dag|report.*"
+    r"|unlock|version|delete-.*|cleanup-.*|print-compilation|archive|containerize)(=.*)?"
+)
+_CHOOSES_CORES = re.compile(r"-[cj]|--(cores|jobs|profile|workflow-profile)")
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: inside an installed package, or the checkout."""
+    package = Path(__file__).parents[1]
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+def is_question(options: Sequence[str]) -> bool:
+    return any(_QUESTION.fullmatch(option) for option in options)
+
+
+def snakemake_command(folder: Path, options: Sequence[str]) -> list[str]:
+    """The user's options come last, so that they win."""
+    cores = () if any(map(_CHOOSES_CORES.match, options)) else ("--cores", "all")
+    return [
+        *(sys.executable, "-m", "snakemake"),
+        *("--snakefile", str(workflow_root() / "Snakefile"), "--directory", str(folder.resolve())),
+        # The default scheduler starts a solver for each choice, which costs more than it saves.
+        *("--scheduler", "greedy", *cores, "--rerun-incomplete", "--keep-going"),
+        *_with_slurm_profile(options),
+    ]
+
+
+def _with_slurm_profile(options: Sequence[str]) -> list[str]:
+    """`--profile slurm` means the one that comes with chordwise."""
+    words = [
+        w
+        for option in options
+        for w in (option.split("=") if option == "--profile=slurm" else [option])
+    ]
+    for place, pair in enumerate(pairwise(words), start=1):
+        if pair == ("--profile", "slurm"):
+            if not find_spec("snakemake_executor_plugin_slurm"):
+                remedy = "Add it with 'pip install snakemake-executor-plugin-slurm'"
+                raise InputError("--profile slurm", "the Slurm plugin is not installed", remedy)
+            words[place] = str(workflow_root() / "workflow/profiles/slurm")
+    return words

@@ -1,0 +1,58 @@
+"""Removing what no longer describes the campaign, so that nobody reads a stale answer."""
+
+import json
+import shutil
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from chordwise.atomic import write_text
+from chordwise.campaign.digests import STATE, cache_folder
+
+MANIFEST = STATE / "outputs.json"
+
+
+def retire_outdated(folder: Path, outputs: Collection[str], samples: Collection[str]) -> None:
+    """Remove what the last run made and this one will not, such as a trend after a change of mode.
+
+    The results of a sample that was taken out of the sheet are left alone.
+    """
+    outdated = (Path(name) for name in _manifest(folder) if name not in outputs)
+    _remove(folder, (path for path in outdated if _owner(path) in ("", *samples)))
+    write_text(folder / MANIFEST, json.dumps(sorted(outputs)))
+
+
+def withdraw(folder: Path, failed: Collection[str]) -> None:
+    """Remove the answers of these samples, and the summaries that include them."""
+    _remove(folder, (p for p in map(Path, _manifest(folder)) if _owner(p) in ("", *failed)))
+
+
+def drop_old_caches(folder: Path, library: str) -> None:
+    """What another version of the library cached is never used again."""
+    current = folder / cache_folder("", library)
+    for other in current.parent.glob("*"):
+        if other != current:
+            shutil.rmtree(other)
+
+
+def _owner(path: Path) -> str:
+    """The sample whose folder holds this output; empty for the whole campaign's."""
+    return (
+        path.parts[1] if len(path.parts) > 2 and not path.parts[1].startswith("_morphology") else ""
+    )
+
+
+def _manifest(folder: Path) -> list[str]:
+    return json.loads((folder / MANIFEST).read_bytes()) if (folder / MANIFEST).exists() else []
+
+
+def _remove(folder: Path, outputs: Iterable[Path]) -> None:
+    results = (folder / "results").resolve()
+    for path in (folder / output for output in outputs):
+        # The manifest travels with the folder, so it is not trusted to point only at results.
+        if results not in path.resolve().parents:
+            continue
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
+            path.with_suffix(".nc").unlink(missing_ok=True)  # the stage behind a table
