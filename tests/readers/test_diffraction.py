@@ -50,3 +50,8 @@ def test_indices_and_limits_count_only_when_they_were_in_use(save, scatter_file)
 def test_faults_are_named_with_their_place(save, body, message):
     with pytest.raises(InputError, match=message):
         read_diffraction(save(f"{HEADER}\n{body}\n"))
+
+
+def test_a_scatter_file_that_ends_among_its_detectors_is_refused(save, scatter_file):
+    with pytest.raises(InputError, match="row 15: the file ends before"):
+        read_diffraction(save(scatter_file()[:-3]))

@@ -25,6 +25,7 @@ IMAGEJ = (
         ),
         ("length_mm;width_um\n0,04;10\n0,06;30\n", "plain", "um"),
         ("Batch 7\nWidth,Length\nmicrons,microns\n10,40\n30,60\n", "plain", "um"),
+        ("Length (?m),Width (?m)\n40,10\n60,30\n", "plain", "um"),
         ("length_px,width_px\n40,10\n60,30\n", "plain", "px"),
         ("length_um,aspect_ratio\n40,0.25\n60,0.5\n", "plain", "um"),
         ("length_um,aspect_ratio\n40,4\n60,2\n", "plain", "um"),

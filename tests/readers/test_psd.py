@@ -125,3 +125,17 @@ def test_faults_are_named(save, text, message):
 def test_chord_counts_stay_chords(save, header):
     kind, _ = read_any(save(f"{header}\n2,2,5\n4,4,6\n8,8,9\n16,16,11\n"))
     assert kind.name == "cld"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Batch report,,\nsize_low_um,size_high_um,volume\n1,10,10\n10,20,40\n20,90,40\n90,99,10",
+        "from;to;volume\n1;10;10,0%\n10;20;40,0%\n20;90;40,0%\n90;99;10,0%",
+        "xo / ?m,Q? / %,xm / ?m,q? / mm?¹\n5,0,7,2\n10,10,15,4\n20,50,55,1\n90,90,95,1\n99,100",
+    ],
+    ids=["a title over the header", "cells formatted as percent", "symbols lost in saving"],
+)
+def test_what_a_spreadsheet_does_to_a_table_changes_nothing(save, text):
+    psd = read_psd(save(text + "\n"))
+    assert percentiles(psd) == pytest.approx([10, 20, 90]) and psd.warnings == ""

@@ -46,7 +46,8 @@ class Columns:
                 rows.append(row)
         if not rows:
             raise table.error("there are no numbers under the header", "Export it again", header)
-        numbers = NumberReader.for_cells(table, cells_of(rows), settings.decimal_mark)
+        evidence = (cell.rstrip("% ") for cell in cells_of(rows))
+        numbers = NumberReader.for_cells(table, evidence, settings.decimal_mark)
         return cls(header, labels, rows, numbers, left_out(table, notes, "holds no measurement"))
 
     @property
@@ -60,9 +61,10 @@ class Columns:
         """How many rows a column reaches down. Tables side by side differ in that."""
         return max((i + 1 for i, cell in enumerate(self.cells(column)) if cell), default=0)
 
-    def values(self, column: int, count: int | None = None) -> Floats:
-        """The column's numbers, of all rows or of the first `count`."""
-        places = zip(self.cells(column)[:count], self.rows, strict=False)
+    def values(self, column: int, count: int | None = None, unit: str = "") -> Floats:
+        """The column's numbers, of all rows or of the first `count`. Cells can end in `unit`."""
+        cells = (cell.removesuffix(unit) for cell in self.cells(column)[:count])
+        places = zip(cells, self.rows, strict=False)
         values = np.array([self.numbers.number(cell, row, column) for cell, row in places])
         self.refuse(np.abs(values) > _LARGEST, column, "the number is impossibly large")
         return values

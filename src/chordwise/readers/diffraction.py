@@ -15,6 +15,7 @@ from chordwise.readers.channels import MIN_CHANNELS
 from chordwise.readers.cld_layout import SUMMARY, unused_columns
 from chordwise.readers.columns import Columns, Metadata
 from chordwise.readers.files import read_first, read_tables
+from chordwise.readers.numbers import small_number
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.table import Table, words
 
@@ -101,6 +102,10 @@ def _degrees(columns: Columns, column: int) -> Floats:
 def _by_q(columns: Columns, column: int) -> xr.Dataset:
     repeats = _repeat_columns(columns)
     count = max(map(columns.filled, [column, *repeats]))
+    size_range = _size_range(columns)
+    if size_range and count == len(columns.rows) and small_number(columns.cells(column)[-1]) != 0:
+        cause = "the file ends before its list of detectors does"
+        raise columns.table.error(cause, "Export it again", columns.rows[-1])
     q_per_um = columns.values(column, count)
     intensity = np.array([columns.values(repeat, count) for repeat in repeats])
     # The instrument ends its list with rows of zeros.
@@ -109,7 +114,7 @@ def _by_q(columns: Columns, column: int) -> xr.Dataset:
     columns.refuse(q_per_um <= 0, column, "q is not above 0")
     coordinates = {"q_per_um": labelled("detector", q_per_um, "1/um", "scattering vector")}
     scattering = _dataset(columns, "Mastersizer scatter file", intensity, coordinates, column)
-    return scattering.assign_attrs(_size_range(columns))
+    return scattering.assign_attrs(size_range)
 
 
 def _dataset(

@@ -21,9 +21,9 @@ from chordwise.readers.table import Row, Table, words
 _SIZE_COLUMNS_WITHIN = 20
 # By the words of their headers. All of them give volumes unless they say otherwise.
 _VENDORS = {
-    "Mastersizer result": r"^size ?classes\b",
+    "Mastersizer result": r"\bsize ?classes\b",
     "Beckman Coulter LS": r"\bchannel diameter\b",
-    "Sympatec": r"^xo um\b",
+    "Sympatec": r"\bxo um\b",
     "Microtrac": r"% chan\b",
     "Horiba": r"\bq % undersize\b",
 }
@@ -52,13 +52,15 @@ def read_psd_columns(table: Table, settings: ReadingSettings) -> PsdLayout | Non
 
 def find_header(table: Table) -> Row | None:
     """The header over the longest list of sizes. Reports have short ones too, such as peaks."""
-    best, longest = None, MIN_CHANNELS - 1
+    best, best_score = None, (MIN_CHANNELS, 0)
     for row in table.head:
         if not any(cell[:1].isalpha() for cell in row.cells(_SIZE_COLUMNS_WITHIN)):
             continue
         labels, last = joined_labels(table, row)
         roles = _size_columns(labels)
-        if not roles or not any(label and labelled_as.form_of(label) for label in labels):
+        if not roles or not any(row.cells(column + 1)[column] for column in roles):
+            continue
+        if not any(label and labelled_as.form_of(label) for label in labels):
             continue
         below = (other for other in table.head if other.number > last.number)
         # Any number will do, so that a damaged size gets its own message and hides nothing.
@@ -66,8 +68,9 @@ def find_header(table: Table) -> Row | None:
             lambda other: any(map(size_texts, other.cells(_SIZE_COLUMNS_WITHIN))), below
         )
         length = sum(_has_size(other, min(roles)) for other in body)
-        if length > longest:
-            best, longest = row, length
+        # A title that is taken for the top of a header spoils the label beneath it.
+        if (length, len(roles)) > best_score:
+            best, best_score = row, (length, len(roles))
     return best
 
 
@@ -125,8 +128,12 @@ def _read_block(columns: Columns, settings: ReadingSettings) -> PsdLayout:
     roles = _size_columns(labels)
     if not roles:
         raise table.error("the header is incomplete", "Export the file again", columns.header)
-    if vendor in ("Mastersizer result", "Sympatec"):
-        roles = {min(roles): "lower_edges" if vendor == "Mastersizer result" else "upper_edges"}
+    if vendor == "Mastersizer result":
+        roles = {
+            column: "lower_edges" if role == "sizes" else role for column, role in roles.items()
+        }
+    elif vendor == "Sympatec":  # its midpoints are those of the class in the next row
+        roles = {column: role for column, role in roles.items() if role != "midpoints"} or roles
     sizes, metadata = _Sizes.of(columns, roles), Metadata.above(table, columns.header)
     form, chosen = _amount_columns(columns, sizes)
     stated = weighting_in(metadata.text("result units", "distribution", "distribution base"))
@@ -188,12 +195,14 @@ def _curve(
     first = int(not columns.cells(column)[0])
     count = max(columns.filled(column), len(columns.rows) - 1 + first)
     body = replace(columns, rows=columns.rows[first:count])
-    amounts = body.values(column)
+    amounts = body.values(column, unit="%")
     body.refuse(amounts < 0, column, "the share is negative")
     psd_layout.check_amounts(table, amounts, header, column)
     channels = build_channels(table, _for_form(sizes, form), len(amounts), settings.channel_sizes)
     amounts = amounts[::-1] if channels.descending_in_file else amounts
-    in_shares = labelled_as.is_share(label) or re.match(r"q [03]\b", words(label))
+    in_shares = labelled_as.is_share(label + body.cells(column)[0]) or re.match(
+        r"q [03]\b", words(label)
+    )
     if form == "per_class" and in_shares and psd_layout.looks_cumulative(amounts):
         form = "oversize" if amounts[0] > amounts[-1] else "undersize"
     if form in _CUMULATIVE_FORMS:
@@ -237,7 +246,10 @@ def _cumulative_sizes(
     if not others and role != "midpoints":
         if len(listed_um) != count:
             raise table.error("a size has no cumulative share", "Export the file again")
-        return np.sort(listed_um), []
+        # A running total beside its class's near edge would be one class off.
+        is_near = role == ("lower_edges" if form == "undersize" else "upper_edges")
+        doubt = "each cumulative share was taken to end at the size beside it."
+        return np.sort(listed_um), [table.warning(doubt)] if is_near else []
     doubt = "each cumulative share was taken to include the whole class around its midpoint."
     sizes_um = edges_um[1:] if form == "undersize" else edges_um[:-1]
     return sizes_um, [] if others else [table.warning(doubt)]

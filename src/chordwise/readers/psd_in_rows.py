@@ -21,6 +21,7 @@ _NUMERIC = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
 _MEDIAN = re.compile(r"(d 0 5|d v 0 5|dx 50|dv 50|d 50|median size)( um)?")
 _NAME = re.compile(r"(sample|record)( name| id)?|name")
 _MASTERSIZER = re.compile(r"\b(user sizes|d 0 5|dx 50|result transform type)\b")
+_STATISTIC = re.compile(r"totals?|sum|std|stdev|sd|rsd")
 _CUT_SHORT = "is cut short"
 
 
@@ -33,7 +34,7 @@ def _numeric_run(cells: Sequence[str]) -> range:
 def _stated(numbers: NumberReader, cell: str) -> float:
     """A figure that only serves as a check, so that one that cannot be read is no fault."""
     found = readings(cell.partition("(")[0])
-    return found.get(numbers.mark or ".", nan)
+    return found.get(numbers.mark or ".", min(found.values(), default=nan))
 
 
 @dataclass(frozen=True)
@@ -58,17 +59,22 @@ def _heading(rows: Sequence[Row]) -> _Heading | None:
         cells = row.cells()
         run = _numeric_run(cells)
         is_names = row is rows[0] or not any(cells[: run.start])
-        if (
-            len(run) >= _FEWEST_SIZES
-            and is_names
-            and is_log_grid(cells[run.start : run.stop][-12:])
-        ):
+        sizes = cells[run.start : run.stop]
+        # Rounding can hide the grid at its fine end, and thousands marks at its coarse end.
+        is_grid = is_log_grid(sizes) or is_log_grid(sizes[-12:])
+        if len(run) >= _FEWEST_SIZES and is_names and is_grid:
             return _Heading(names, row, run)
     return None
 
 
 def find_heading(table: Table) -> int | None:
-    return next((i for i in range(len(table.head)) if _heading(table.rows[i : i + 2])), None)
+    for index, row in enumerate(table.head):
+        if _heading(table.rows[index : index + 2]):
+            return index
+        if "between user sizes" in row.text.lower():
+            cause = "the row of class sizes under this header is missing or damaged"
+            raise table.error(cause, "Export the records again, with their header rows", row)
+    return None
 
 
 def read_psd_rows(table: Table, settings: ReadingSettings) -> PsdLayout | None:
@@ -88,7 +94,7 @@ def read_psd_rows(table: Table, settings: ReadingSettings) -> PsdLayout | None:
         if row.number <= heading.size_row.number:
             continue
         shares = row.cells(heading.run.stop)[heading.run.start :]
-        if not any(shares):
+        if not any(shares) or _STATISTIC.fullmatch(words(heading.cell(row, _NAME))):
             notes.append(row)
         elif row is table.rows[-1] and not any(shares[-2:]) and records:
             warnings += cld_layout.left_out(table, [row], _CUT_SHORT)
@@ -159,7 +165,9 @@ def read_horiba(table: Table, settings: ReadingSettings) -> PsdLayout | None:
     if header is None or longest < _FEWEST_SIZES * len(group):
         return None
     limits.check_limit(table.source, longest // len(group), limits.MAX_CHANNELS, "classes")
-    numbers = NumberReader.for_cells(table, cld_layout.cells_of(rows), settings.decimal_mark)
+    # Cells with a unit are text to a spreadsheet, which leaves their decimal mark as it was.
+    classes = (cell for row, run in runs.items() for cell in row.cells()[run.start : run.stop])
+    numbers = NumberReader.for_cells(table, classes, settings.decimal_mark)
     has_median = bool(_MEDIAN.fullmatch(words(header.cells(1)[0])))
     records, notes, cut = [], [], []
     for row, run in runs.items():

@@ -10,6 +10,8 @@ from chordwise.errors import InputError
 
 CELL_BREAK = "\x1f"
 HEAD_ROWS = 200
+# What the µ of µm becomes in a wrong code page. Without it, the unit would read as metres.
+_GARBLED_MICRO = re.compile(r"(?<![^\W\d_])(?:Âµ|Î¼|ì|\?|\ufffd)(?=m\b)")
 
 
 class Row(NamedTuple):
@@ -69,7 +71,7 @@ class Table:
 
 def folded(label: str) -> str:
     """A label in lower case, with either µ as u and with spaces for underscores."""
-    text = unicodedata.normalize("NFKC", label).casefold()
+    text = unicodedata.normalize("NFKC", _GARBLED_MICRO.sub("u", label)).casefold()
     return text.replace("\N{GREEK SMALL LETTER MU}", "u").replace("_", " ")
 
 
