@@ -139,3 +139,8 @@ def test_chord_counts_stay_chords(save, header):
 def test_what_a_spreadsheet_does_to_a_table_changes_nothing(save, text):
     psd = read_psd(save(text + "\n"))
     assert percentiles(psd) == pytest.approx([10, 20, 90]) and psd.warnings == ""
+
+
+def test_a_cumulative_column_takes_the_weighting_of_its_neighbour(save):
+    psd = read_psd(save("size,Number %,Cumulative %\n10,0,0\n20,50,50\n40,50,100\n"))
+    assert percentiles(psd, names=["dn50_um"]) == pytest.approx([20])

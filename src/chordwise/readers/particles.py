@@ -130,7 +130,8 @@ def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
 def _measured(columns: Columns, found: ParticleColumns) -> Columns:
     """Without the rows that lack a size, or a last one that may have been cut inside a size."""
     table, rows = columns.table, columns.rows
-    is_cut = table.ends_mid_line and rows[1:] and len(rows[-1].cells()) < len(rows[-2].cells())
+    before, last = [columns.header, *rows][-2:]
+    is_cut = table.ends_mid_line and len(last.cells()) < len(before.cells())
     cut, rows = (rows[-1:], rows[:-1]) if is_cut else ([], rows)
     pairs = zip(rows, columns.cells(found.length), columns.cells(found.width), strict=False)
     blank = [row for row, *cells in pairs if any(_has_no_value(cell) for cell in cells)]

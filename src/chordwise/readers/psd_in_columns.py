@@ -137,6 +137,9 @@ def _read_block(columns: Columns, settings: ReadingSettings) -> PsdLayout:
     sizes, metadata = _Sizes.of(columns, roles), Metadata.above(table, columns.header)
     form, chosen = _amount_columns(columns, sizes)
     stated = weighting_in(metadata.text("result units", "distribution", "distribution base"))
+    # `Cumulative %` beside `Number %` is by number too.
+    beside = {weighting_in(label) for label in labels if labelled_as.form_of(label)} - {None}
+    stated = stated or (beside.pop() if len(beside) == 1 else None)
     by_mass = (
         "volume" if vendor or form == "retained" or labelled_as.is_sieve(sizes.label) else None
     )
