@@ -52,6 +52,8 @@ report: "workflow/report/workflow.rst"
 
 
 onstart:
+    if workflow.non_local_exec:
+        plan.refuse_names_that_a_shell_would_read()
     plan.tidy_up()
 
 

@@ -48,7 +48,7 @@ def test_overrides_lie_over_the_campaigns_settings_and_keep_names_as_typed(confi
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_config_as_windows_saves_it(config_from, encoding):
-    config = config_from("# Größe in µm\r\nsamples: data\\sheet.tsv\r\n", encoding)
+    config = config_from("# Größe in µm\r\nsamples:\xa0data\\sheet.tsv\r\n", encoding)
     assert config.sheet == Path("data/sheet.tsv")
 
 

@@ -103,8 +103,10 @@ def _read_mapping(path: Path) -> dict[str, Any]:
     if not path.is_file():
         remedy = f"Make a campaign there with 'chordwise init {path.parent}'"
         raise InputError(path, "the file does not exist", remedy)
+    # Text pasted from a document can hold no-break spaces, which YAML takes for letters.
+    text = decode(path.read_bytes())[0].replace("\xa0", " ")
     try:
-        content = yaml.load(decode(path.read_bytes())[0], _TextKeyLoader)
+        content = yaml.load(text, _TextKeyLoader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         raise InputError(

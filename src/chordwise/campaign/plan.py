@@ -14,7 +14,7 @@ from typing import Any
 
 from chordwise.atomic import write_text
 from chordwise.campaign.digests import input_digest, library_digest
-from chordwise.campaign.failures import WITHOUT_FAILED, recorded_failures
+from chordwise.campaign.failures import WITHOUT_FAILED, record_failure, recorded_failures
 from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated
 from chordwise.campaign.samples import Sample, load_campaign
 from chordwise.errors import InputError
@@ -103,6 +103,17 @@ class Plan:
 
     def each(self, pattern: str, condition: Callable[[Sample], object] = bool) -> list[str]:
         return [pattern.format(sample=n) for n, s in self.samples.items() if condition(s)]
+
+    def refuse_names_that_a_shell_would_read(self) -> None:
+        """Cluster plugins put the names into a command line inside double quotes."""
+        for name in self.samples:
+            if set(name) & set("$`'"):
+                cause = "on a cluster, a sample's name cannot contain $, ` or '"
+                error = InputError(
+                    f"sample {name}", cause, "Rename it in the sheet, or run locally"
+                )
+                record_failure(Path(), "", str(error))
+                sys.exit(f"Error: {error}")
 
     def tidy_up(self) -> None:
         """Before the first job of a run."""

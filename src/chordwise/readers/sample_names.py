@@ -16,7 +16,7 @@ def name_problem(name: str) -> str | None:
             return f"the name of its results folder cannot contain {character!r}"
     if name.endswith((".", " ")):
         return "the name of its results folder cannot end with a dot or a space"
-    if name.casefold() in _RESULT_FILES:
+    if name.casefold() in _RESULT_FILES or name.casefold().startswith("_morphology"):
         return f"results/{name.casefold()} belongs to the whole campaign"
     if _WINDOWS_DEVICE.fullmatch(name.casefold()):
         return "Windows reserves it for a device"
