@@ -9,7 +9,8 @@ from scipy.ndimage import gaussian_filter
 
 from chordwise.imaging.detect import detect_objects
 from chordwise.imaging.frames import list_frames
-from chordwise.imaging.settings import DetectionSettings, FrameSettings
+from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
+from chordwise.imaging.shapes import describe_shapes
 
 ROWS, COLUMNS = 300, 400
 
@@ -66,6 +67,12 @@ def detect(folder):
         return detect_objects(listed, settings or DetectionSettings(), **options)
 
     return run
+
+
+@pytest.fixture
+def measured():
+    """The shapes of the accepted objects at 1 um a pixel, from left to right."""
+    return lambda objects: describe_shapes(objects, 1.0, ShapeSettings()).sortby("x_px")
 
 
 @pytest.fixture

@@ -9,12 +9,8 @@ from chordwise.errors import InputError
 from chordwise.imaging import rejection
 from chordwise.imaging.detect import DETECTORS
 from chordwise.imaging.published import edge_response
-from chordwise.imaging.settings import DetectionSettings, ShapeSettings
-from chordwise.imaging.shapes import describe_shapes
-
-
-def measured(objects):
-    return describe_shapes(objects, 1.0, ShapeSettings())
+from chordwise.imaging.settings import DetectionSettings
+from chordwise.reports.figures.frames import frame_panels
 
 
 def assert_same_numbers(first, second):
@@ -38,7 +34,7 @@ def test_the_edge_filter_is_matlabs_up_to_a_factor(window, sigma):
 )
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_outlines_lie_on_the_true_edge(
-    detect, frame, particle, detector, dark, length, width, turn
+    detect, frame, particle, detector, dark, length, width, turn, measured
 ):
     pixels = frame(particle(210.3, 140.6, length, width, turn), dark=dark)
     objects = detect(pixels, settings=DetectionSettings(detector=detector))
@@ -49,7 +45,7 @@ def test_outlines_lie_on_the_true_edge(
     assert (shapes["x_px"].item(), shapes["y_px"].item()) == pytest.approx((210.3, 140.6), abs=0.4)
 
 
-def test_a_textured_rod_is_measured_and_textured_ghosts_are_not(detect, frame, particle):
+def test_a_textured_rod_is_measured_and_textured_ghosts_are_not(detect, frame, particle, measured):
     rod = particle(200, 60, 300, 30, 5, rectangle=True)
     ghosts = [0.5 * particle(x, 200, 70, 25, 60, blur=12) for x in (80, 200, 320)]
     shapes = measured(detect(frame(rod, *ghosts, texture=0.15)))
@@ -57,7 +53,7 @@ def test_a_textured_rod_is_measured_and_textured_ghosts_are_not(detect, frame, p
     assert shapes["width_um"].item() == pytest.approx(30, abs=1.5)
 
 
-def test_a_transparent_crystal_is_filled(detect, frame, particle):
+def test_a_transparent_crystal_is_filled(detect, frame, particle, measured):
     rim = particle(200, 150, 120, 70) - particle(200, 150, 110, 60)
     shapes = measured(detect(frame(rim, dark=True)))
     assert shapes["area_um2"].item() == pytest.approx(np.pi * 60 * 35, rel=0.02)
@@ -85,7 +81,7 @@ def test_many_overlaps_are_warned_of(detect, frame, particle):
 
 
 @pytest.mark.parametrize("median_size_px", [5, 7])
-def test_bit_depth_does_not_change_sizes(detect, frame, particle, median_size_px):
+def test_bit_depth_does_not_change_sizes(detect, frame, particle, median_size_px, measured):
     pixels = frame(particle(200, 150, 120, 50, 30)).astype(np.uint16)
     settings = DetectionSettings(detector="published", published_median_px=median_size_px)
     objects = detect(pixels.astype(np.uint8), pixels * 16, pixels * 257, settings=settings)
@@ -113,7 +109,9 @@ def test_a_given_threshold_is_used(detect, frame, particle):
         detect(settings=DetectionSettings(threshold_grey=150))
 
 
-def test_damaged_frames_are_named_once_and_the_rest_go_on(detect, frame, particle, folder):
+def test_damaged_frames_are_named_once_and_the_rest_go_on(
+    detect, frame, particle, folder, measured
+):
     pixels = frame(particle(200, 60, 60, 60))
     half = folder / "half.jpg"
     Image.fromarray(pixels).save(half)
@@ -147,7 +145,7 @@ def test_only_new_frames_are_analysed_and_numbers_stay_the_same(detect, frame, p
     assert other.attrs["frames_analysed"] == 3
 
 
-def test_datasets_survive_netcdf(detect, frame, particle, folder, tmp_path):
+def test_datasets_survive_netcdf(detect, frame, particle, folder, tmp_path, measured):
     (folder / "broken.png").touch()
     objects = detect(frame(particle(200, 150, 90, 50), particle(0, 150, 90, 50)))
     objects.to_netcdf(tmp_path / "objects.nc")
@@ -155,3 +153,19 @@ def test_datasets_survive_netcdf(detect, frame, particle, folder, tmp_path):
     xr.testing.assert_identical(stored, objects)
     measured(stored).to_netcdf(tmp_path / "shapes.nc")
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "shapes.nc"), measured(objects))
+
+
+def test_a_wrong_first_guess_of_the_polarity_is_corrected(detect, frame, particle, tmp_path):
+    bright_speck = frame(0.3 * particle(100, 100, 30, 30))
+    frames = [bright_speck] * 16
+    frames[6] = frame(particle(200, 150, 120, 90), particle(80, 80, 90, 70), dark=True)
+    objects = detect(*frames, cache_dir=tmp_path / "cache")
+    assert objects.attrs["polarity"] == "dark"
+    assert detect(cache_dir=tmp_path / "cache").attrs["frames_analysed"] == 0
+
+
+def test_the_report_counts_objects_by_reason(detect, frame, particle):
+    objects = detect(frame(particle(200, 150, 90, 50), particle(0, 150, 90, 50)))
+    frames, gallery = frame_panels(objects)
+    assert frames.table[1:] == [("Measured", "1", "50 %"), ("Touches the frame edge", "1", "50 %")]
+    assert len(gallery.figure.axes[0].collections[0].get_paths()) == 2

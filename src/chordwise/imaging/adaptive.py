@@ -22,6 +22,7 @@ from chordwise.imaging.tracing import edge_signal, trace_edge
 
 _NEARLY_CONVEX = 0.88  # area / hull area
 _PLAIN_CONTRAST = 12  # times the threshold
+_CRISP = 1.9  # a region with no edge of this clarity hides no part in focus
 _FRAGMENT_SHARE = 0.8  # of the length of the needle that it lies on
 # Shares of a boundary that are clear edges: to search it for parts, and to trace it whole.
 _SEARCHED_SHARE, _TRACED_SHARE = 0.15, 0.4
@@ -56,18 +57,21 @@ class _Search:
         """Trace each region. Returns those that may be several particles or a part of one."""
         doubtful, unsure = [], []
         for contour in sorted(contours, key=len, reverse=True):
-            clear = np.count_nonzero(self._relief.clear(contour) & self._open(contour))
+            clarity = self._clarity(contour)
+            clear = np.count_nonzero(clarity > 1)
             if clear < max(self.fewest_points, _SEARCHED_SHARE * len(contour)):
                 continue
+            is_ghost = bool(np.count_nonzero(clarity > _CRISP) < self.fewest_points)
             area = cv2.contourArea(contour)
             outer_area_px = SCALE**2 * (area + len(contour) / 2)
             if clear > _TRACED_SHARE * len(contour) and outer_area_px > self._speck_px:
-                whole = self._whole(contour, area)
-                if self._is_plain(whole):
+                whole = self._whole(contour, area, is_ghost)
+                if is_ghost or self._is_plain(whole):
                     self._add(whole)
                     continue
                 unsure.append(whole)
-            doubtful.append(contour)
+            if not is_ghost:
+                doubtful.append(contour)
         return doubtful, unsure
 
     def rounds(self, contours: list[Ints]) -> None:
@@ -81,7 +85,7 @@ class _Search:
         arcs = [
             arc
             for contour in contours
-            if np.count_nonzero(self._open(contour)) > _SEARCHED_SHARE * len(contour)
+            if np.count_nonzero(self._clarity(contour) > _CRISP) >= self.fewest_points
             for arc in convex_arcs(self._relief, contour)
         ]
         seeds: list[tuple[Points, Candidate | None]] = [(w.edge.points, w) for w in wholes]
@@ -101,12 +105,12 @@ class _Search:
                 bars.append(bar)
                 self._add(self._traced(Kind.NEEDLE, bar.outline()))
 
-    def _whole(self, contour: Ints, area: float) -> Candidate:
+    def _whole(self, contour: Ints, area: float, is_ghost: bool) -> Candidate:
         hull = curves.hull_of(contour)
         if area > _NEARLY_CONVEX * cv2.contourArea(hull):
             # From the hull, so that a dull patch on the rim does not become a notch.
             whole = self._traced(Kind.WHOLE, SCALE * curves.as_points(hull))
-            if whole.edge.seen.all():
+            if is_ghost or whole.edge.seen.all():
                 return whole
         return self._traced(Kind.WHOLE, SCALE * curves.as_points(contour))
 
@@ -133,7 +137,7 @@ class _Search:
             return False
         seen_share = int(np.count_nonzero(edge.seen)) / len(edge.seen)
         if candidate.kind == Kind.ROUND:
-            return candidate.misfit_px < 0.3 and seen_share > 0.6
+            return candidate.misfit_px < 0.3 and seen_share > 0.72
         least_seen = 0.97 if candidate.kind == Kind.WHOLE else 0.85
         return edge.notch_px < 1.25 and edge.hidden_turn < 0.3 and seen_share > least_seen
 
@@ -141,6 +145,9 @@ class _Search:
         points = _half_size(curves.resampled(rough, 24))
         inside = np.minimum(np.maximum(points, 0), np.array(self._settled.shape[::-1]) - 1)
         return int(np.count_nonzero(self._open(inside))) < 0.3 * len(inside)
+
+    def _clarity(self, contour: Ints) -> Floats:
+        return self._relief.clarity(contour) * self._open(contour)
 
     def _open(self, points: Ints) -> Bools:
         return self._settled[points[:, 1], points[:, 0]] == 0

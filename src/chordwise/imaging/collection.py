@@ -1,5 +1,6 @@
 """The candidates of all of a sample's frames, and the dataset of those that were chosen."""
 
+import tempfile
 from typing import IO
 
 import numpy as np
@@ -86,10 +87,12 @@ class Collection:
         )
 
     def _outlines(self, listed: Ints) -> Floats:
-        """(x and y, object, vertex)"""
-        outlines = np.empty((2, len(listed), VERTICES), np.float32)
-        for position, index in enumerate(listed.tolist()):
-            self._scratch.seek(index * _OUTLINE_BYTES)
-            xy = np.frombuffer(self._scratch.read(_OUTLINE_BYTES), np.float32)
-            outlines[:, position] = xy.reshape(VERTICES, 2).T
-        return outlines
+        """(x and y, object, vertex), mapped from a file: a long run has a hundred megabytes."""
+        with tempfile.TemporaryFile() as file:
+            for axis in range(2):
+                for index in listed:
+                    self._scratch.seek(int(index) * _OUTLINE_BYTES)
+                    xy = np.frombuffer(self._scratch.read(_OUTLINE_BYTES), np.float32)
+                    file.write(xy[axis::2].tobytes())
+            file.flush()
+            return np.asarray(np.memmap(file, np.float32, "c", shape=(2, len(listed), VERTICES)))

@@ -9,18 +9,22 @@ from chordwise.imaging.candidates import Kind, Records
 from chordwise.imaging.settings import DetectionSettings
 
 _FEWEST_OBJECTS = 10  # with fewer, no limit is relaxed
-_DEFAULT_BLUR_PX, _BLUR_RANGE_PX, _BLUR_FACTOR = 4.0, (2.5, 6.0), 2.0
+_DEFAULT_BLUR_PX, _BLUR_RANGE_PX, _BLUR_FACTOR = 4.0, (2.5, 6.0), 2.4
 # Contrasts are in multiples of the frame's threshold.
 _LEAST_CONTRAST, _AMPLE_CONTRAST, _SHARE_OF_TYPICAL = 2.0, 10.0, 0.45
-_MOST_CLUTTER = 0.15  # of the contrast
+_MOST_CLUTTER = 0.25  # of the contrast
 _NOISE_NOTCH_PX = 1.25  # pixel noise alone dents an outline this much
-_RAGGED_PX, _RAGGED_FACTOR = 0.6, 6.0
+_NOTCH_PER_BLUR = 0.6  # a soft edge is less certain
+_RAGGED_PX, _RAGGED_FACTOR = 0.6, 9.0
 _NOTCH_RANGE = (0.004, 0.04)  # of the convex perimeter, which treats beads and needles alike
 _ROUND_SHARE = 0.25
-_HIDDEN_TURN, _RAGGED_HIDDEN_TURN = 0.5, 3.0  # radians
-_LEAST_SEEN = 0.85
+_HIDDEN_TURN = 0.5  # radians
+# Ragged outlines always seem a little covered, and a hidden end matters less on a long one.
+_RAGGED_HIDDEN_TURNS, _PERIMETER_PER_RADIAN_PX = (1.8, 5.0), 65
+_LEAST_SEEN, _LEAST_TRACED = 0.8, 0.7  # shares of the outline
 _LEAST_SOLIDITY = 0.6
-_EXACT_FIT_PX, _LOOSE_FIT_PX = 0.3, 0.9
+_EXACT_FIT_SHARE = 0.0018  # of the perimeter, since any small blunt corner fits to a few tenths
+_EXACT_FIT_PX, _LOOSE_FIT_PX = 0.3, 1.1
 
 
 @dataclass(frozen=True)
@@ -69,19 +73,24 @@ def not_single(evidence: Records, limits: Limits, settings: DetectionSettings) -
     """Clumps, and particles with too much of their outline hidden to be measured."""
     notch_px: float | Floats = limits.notch_px
     if settings.max_notch_px is None:
+        noise_px = np.maximum(_NOISE_NOTCH_PX, _NOTCH_PER_BLUR * evidence["blur_px"])
         least, most = (share * evidence["hull_perimeter_px"] for share in _NOTCH_RANGE)
-        notch_px = np.maximum(np.clip(notch_px, least, most), _NOISE_NOTCH_PX)
+        notch_px = np.maximum(np.clip(notch_px, least, most), noise_px)
     hidden, seen = evidence["hidden_turn"], evidence["seen_share"]
+    ragged_turn = np.clip(
+        evidence["hull_perimeter_px"] / _PERIMETER_PER_RADIAN_PX, *_RAGGED_HIDDEN_TURNS
+    )
     doubtful = (
         (evidence["notch_px"] > notch_px)
-        | (hidden > (_RAGGED_HIDDEN_TURN if limits.ragged else _HIDDEN_TURN))
+        | (hidden > (ragged_turn if limits.ragged else _HIDDEN_TURN))
         | (seen < _LEAST_SEEN)
+        | (evidence["traced_share"] < (0 if limits.ragged else _LEAST_TRACED))
         | (evidence["area_px"] < _LEAST_SOLIDITY * evidence["hull_area_px"])
     )
     if limits.beads:
         circle = (evidence["misfit_px"] < _LOOSE_FIT_PX) & (seen > 0.4)
     else:
-        circle = _exact_circles(evidence) & ((hidden < _HIDDEN_TURN) | (seen > 0.6))
+        circle = _exact_circles(evidence)
     return np.where(evidence["kind"] == Kind.ROUND, ~circle, doubtful)
 
 
@@ -98,6 +107,10 @@ def _cluttered(evidence: Records) -> Bools:
 
 
 def _exact_circles(evidence: Records) -> Bools:
-    fitted = (evidence["misfit_px"] < _EXACT_FIT_PX) & (evidence["seen_share"] > 0.5)
-    traced = evidence["hull_perimeter_px"] ** 2 < 1.002 * 4 * np.pi * evidence["area_px"]
+    # The end of a rod follows a circle for half a turn, and its straight sides for a little more.
+    rod_end = 0.53 + 1.4 / np.sqrt(evidence["hull_perimeter_px"])
+    least_seen = np.where(evidence["hidden_turn"] < _HIDDEN_TURN, 0.5, rod_end)
+    exact_px = np.minimum(_EXACT_FIT_PX, _EXACT_FIT_SHARE * evidence["hull_perimeter_px"])
+    fitted = (evidence["misfit_px"] < exact_px) & (evidence["seen_share"] > least_seen)
+    traced = evidence["hull_perimeter_px"] ** 2 < 1.002 * 4 * np.pi * evidence["hull_area_px"]
     return np.where(evidence["kind"] == Kind.ROUND, fitted, traced)

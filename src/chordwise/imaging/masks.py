@@ -42,4 +42,4 @@ def _edge(xy: Ints) -> Edge:
     rough = pieces[0] if len(pieces) == 1 else curves.hull_of(np.concatenate(pieces))
     cv2.fillPoly(patch, [rough], 1)
     edge = trace_edge(edge_signal(patch, "bright"), curves.as_points(rough))
-    return Edge(edge.points + complex(*origin), edge.seen)
+    return Edge(edge.points + complex(*origin), edge.seen, edge.traced)

@@ -46,9 +46,12 @@ def _banner_px(pixels: NDArray[Any]) -> int:
     depth = int(_WIDEST_BANNER_SHARE * len(pixels))
     if depth < 2 * _THINNEST_BANNER_PX:
         return 0
-    rows = pixels[:depth, :: max(pixels.shape[1] // _SAMPLES, 1)].astype(np.float32)
-    departures = np.abs(rows - np.sort(rows[0])[rows.shape[1] // 2])
-    tolerance = float(np.ptp(rows)) / 80  # JPEG leaves ripples around the lettering
+    sampled = pixels[:depth, :: max(pixels.shape[1] // _SAMPLES, 1)]
+    tolerance = float(np.ptp(sampled[::4])) / 80  # JPEG leaves ripples around the lettering
+    grey = float(np.sort(sampled[0])[sampled.shape[1] // 2])
+    if np.mean(np.abs(sampled[:2] - grey) <= tolerance) < 0.7:
+        return 0
+    departures = np.abs(sampled - grey)
     plain = (departures <= tolerance).mean(axis=1)
     ends = np.flatnonzero(plain < 0.3)
     if not len(ends) or ends[0] < _THINNEST_BANNER_PX:

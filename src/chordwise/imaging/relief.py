@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from chordwise.arrays import Bools, Floats, Ints
+from chordwise.arrays import Floats, Ints
 from chordwise.imaging.curves import Points, quantile
 from chordwise.imaging.noise import noise_grey
 
@@ -21,7 +21,7 @@ _SHARE_OF_PEAK = 0.2
 _NOISE_SLOPE = 0.2  # per full-size pixel
 _STRONG_LEVEL = 8
 _OPAQUE_LEVEL = 15
-_TEXTURE_FACTOR = 2.5  # times the median slope where the frame is raised
+_TEXTURE_FACTOR = 2.3  # times the median slope where the frame is raised
 _MOST_TEXTURE = 0.09  # slope per pixel, as a share of the height over the lighting
 
 
@@ -47,8 +47,9 @@ class Relief:
         texture = self.texture * self.raised[points[..., 1], points[..., 0]]
         return np.maximum(texture, _NOISE_SLOPE * self.threshold_grey)
 
-    def clear(self, points: Ints) -> Bools:
-        return np.abs(self.slopes(points)) > self.least_slopes(points)
+    def clarity(self, points: Ints) -> Floats:
+        """Above 1 on an edge."""
+        return np.abs(self.slopes(points)) / self.least_slopes(points)
 
 
 def relief_of(signal: Floats, threshold_grey: float | None, least_grey: float) -> Relief:

@@ -32,7 +32,7 @@ class Circle:
 
 def rim_circles(relief: Relief, contour: Ints, least_radius_px: float) -> Iterator[Circle]:
     """Circles that a long stretch of this boundary follows, with its slope toward their centre."""
-    clear = relief.clear(contour)
+    clear = relief.clarity(contour) > 1
     if np.count_nonzero(clear) < least_radius_px * _LEAST_TURN / SCALE or len(contour) < 20:
         return
     points = SCALE * curves.smoothed(curves.as_points(contour), 1.0)
@@ -61,11 +61,11 @@ def completed_circle(signal: Floats, circle: Circle) -> Candidate | None:
     """The circle through the traced rim near this one, if there is enough of it."""
     edge = trace_edge(signal, circle.points(96))
     for slack_px in (2, 1.2):
-        on_rim = edge.seen & (circle.misfits_px(edge.points) < slack_px + 0.02 * circle.radius_px)
+        on_rim = edge.traced & (circle.misfits_px(edge.points) < slack_px + 0.02 * circle.radius_px)
         if on_rim.mean() < 0.3:
             return None
         circle = _fitted(edge.points[on_rim])
-    misfit_px = curves.quantile(circle.misfits_px(edge.points[edge.seen]), 0.5)
+    misfit_px = curves.quantile(circle.misfits_px(edge.points[edge.traced]), 0.5)
     whole = replace(edge, points=circle.points(len(on_rim)), seen=on_rim, notch_px=0.0)
     return Candidate(Kind.ROUND, whole, misfit_px)
 

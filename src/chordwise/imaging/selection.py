@@ -3,8 +3,8 @@
 This pass is cheap and is made afresh on every run, so that cached frames never go stale.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from chordwise.imaging.limits import Limits, faint, not_single, sample_limits
 from chordwise.imaging.settings import DetectionSettings
 
 _RIVAL_SHARE = 0.5  # of the smaller hull. Crossing needles share far less
+_COMPACT_SOLIDITY, _DETAIL_SHARE = 0.8, 0.15
 _BEAD_BONUS = 1.15
 
 
@@ -61,8 +62,9 @@ def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
     # A sound reading also shuts out its rivals when it is cut, fixed or small.
     flawed = faults[rejection.BLURRED] | faults[rejection.FAINT] | faults[rejection.OVERLAP]
     overlaps = sample.overlaps[~given[sample.overlaps["first"]]]
-    standing = _winners(evidence, overlaps, ~flawed | fixed, limits)
-    listed = np.flatnonzero(standing | _unexplained(evidence, overlaps, standing))
+    sound = (~flawed & ~_details(evidence, overlaps)) | fixed
+    standing = _winners(evidence, overlaps, sound, limits)
+    listed = np.flatnonzero(standing | (flawed & _unexplained(evidence, overlaps, standing)))
     pictures = len(np.unique(sample.pictures[sample.regions_px[:, 2] > 0]))
     unmoved = standing & (first_fault == 0) & (still == pictures) & (pictures > 1)
     return Selection(
@@ -79,6 +81,19 @@ def _cut(boxes_px: Floats, regions_px: Ints) -> Bools:
     return room_px.min(axis=1) < rejection.EDGE_MARGIN_PX
 
 
+def _details(evidence: Records, overlaps: Records) -> Bools:
+    """Slivers within a compact region: a facet, or a side of a transparent crystal's rim."""
+    areas_px = evidence["hull_area_px"]
+    compact = (evidence["kind"] == Kind.WHOLE) & (
+        evidence["area_px"] > _COMPACT_SOLIDITY * areas_px
+    )
+    details = np.zeros(len(evidence), bool)
+    for part, body in permutations([overlaps["first"], overlaps["second"]]):
+        within = compact[body] & (overlaps["area_px"] > _RIVAL_SHARE * areas_px[part])
+        details[part[within & (areas_px[part] < _DETAIL_SHARE * areas_px[body])]] = True
+    return details & (evidence["kind"] != Kind.ROUND)
+
+
 def _winners(evidence: Records, overlaps: Records, sound: Bools, limits: Limits) -> Bools:
     """Of rival readings, the one that explains the most edge stands."""
     solidity = evidence["area_px"] / evidence["hull_area_px"]
@@ -87,16 +102,16 @@ def _winners(evidence: Records, overlaps: Records, sound: Bools, limits: Limits)
         _BEAD_BONUS if limits.beads else 0.9,
         np.sqrt(solidity) * evidence["seen_share"],
     )
+    if not limits.ragged:
+        merit[evidence["kind"] == Kind.NEEDLE] *= 0.9  # a bar is the cruder reading of clean edges
     first, second, areas = overlaps["first"], overlaps["second"], evidence["hull_area_px"]
     contested = overlaps["area_px"] > _RIVAL_SHARE * np.minimum(areas[first], areas[second])
-    rivals = defaultdict(list)
-    for a, b, _ in overlaps[contested & sound[first] & sound[second]].tolist():
-        rivals[a].append(b)
-        rivals[b].append(a)
+    ranks = np.argsort(np.argsort(-merit, kind="stable"))
+    pairs = np.column_stack([first, second])[contested & sound[first] & sound[second]]
+    pairs = np.take_along_axis(pairs, ranks[pairs].argsort(axis=1), axis=1)
     standing = sound.copy()
-    for index in sorted(rivals, key=lambda index: -merit[index]):
-        if standing[index]:
-            standing[rivals[index]] = False
+    for better, worse in pairs[np.argsort(ranks[pairs[:, 0]])]:
+        standing[worse] &= not standing[better]
     return standing
 
 

@@ -25,6 +25,7 @@ _NEARNESS = 1 - 0.5 * np.linspace(-1, 1, 2 * _SHIFT_PX + 1, dtype=np.float32) **
 # Shares of the slope of the object's clearer edges.
 _FADED_SLOPE, _COVERED_SLOPE = 0.25, 0.6
 _STEEP_SHARE = 0.5  # of a profile's steepest slope
+_ASTRAY_PX = 0.4
 _COVERED_LEVEL = 0.4  # of the way from the background to the object
 
 
@@ -32,6 +33,7 @@ _COVERED_LEVEL = 0.4  # of the way from the background to the object
 class Edge:
     points: Points
     seen: Bools  # where there is an edge under the outline, or the frame's own
+    traced: Bools  # where that edge is the object's own, and not one of something that covers it
     contrast_grey: float = 0.0
     blur_px: float = np.inf  # standard deviation of the Gaussian that would blur a step as much
     notch_px: float = 0.0  # depth of the deepest notch below the convex hull
@@ -63,7 +65,7 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     clearer = quantile(slopes, 0.8)
     seen = slopes > max(_FADED_SLOPE * clearer, 0)
     if np.count_nonzero(seen) < 4:
-        return Edge(points, seen)
+        return Edge(points, seen, seen)
 
     # Running extremes, because a transparent crystal shows only its rim.
     at = steepest + _SIDE_PX + rows * len(_OFFSETS_PX)
@@ -78,6 +80,8 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     traced = seen & ~covered
 
     shifts_px = steepest - _SHIFT_PX + _middles_px(inner[: reach_px + 1], outer[: reach_px + 1])
+    if covered.any():
+        traced &= ~_led_astray(covered, shifts_px - quantile(shifts_px[traced], 0.5))
     if not traced.all():
         shifts_px = np.interp(rows, rows[traced], shifts_px[traced], period=count)
     cut = _at_border(points, signal.shape)
@@ -88,6 +92,7 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     return Edge(
         outline,
         seen | cut,
+        traced | cut,
         contrast,
         # Less the blur of the smoothing, and of the interpolation and the central difference.
         blur_px=max(sigma_px**2 - _SMOOTHING_PX**2 - 0.5, 0) ** 0.5,
@@ -104,6 +109,14 @@ def _middles_px(inner: Floats, outer: Floats) -> Floats:
     steep = np.maximum(drops - _STEEP_SHARE * drops.max(axis=0), 0)
     places_px = np.arange(len(drops)) - (len(drops) - 1) / 2
     return places_px @ steep / np.maximum(steep.sum(axis=0), 1e-30)
+
+
+def _led_astray(covered: Bools, outwards_px: Floats) -> Bools:
+    """Beside a shallow crossing, the nearest edge is the other particle's."""
+    near = curves.smoothed(covered.astype(float), 5.0) > 0
+    suspect = covered | (near & (outwards_px > _ASTRAY_PX))
+    runs = np.cumsum(~suspect)
+    return suspect & (np.bincount(runs, covered)[runs] > 1)
 
 
 def _turn_under(trend: Points, covered: Bools) -> float:
