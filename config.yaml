@@ -133,8 +133,22 @@ diffraction:
   # Refractive index of the particles
   particle_index: null
 
-# Two crystal shapes from one series of chords.
+# Two crystal shapes from one series of chords. It runs for the series that are given aspect ratios
+# and growth rates. Each list has one value for each shape.
 two_shapes:
+  # What to call them, such as [blocks, needles]
+  names: []
+  # Width / length, or thickness / diameter for a plate, such as [0.8, 0.15]
+  aspect_ratios: []
+  # Each auto (between spheroid and box, by the chords), spheroid, box or plate
+  habits: []
+  # Growth of the length, um/s, negative for dissolution, such as [-0.04, 0.08]
+  growth_um_s: []
+  # Growth goes as (length / 100 um) to these powers. Empty for the same at all sizes
+  growth_exponents: []
+  # Pairs of time in s and a factor on growth, joined by straight lines, such as [[0, 1], [3600,
+  # 0]]. Empty for steady growth
+  growth_pace: []
 
 # A forecast of growth and agglomeration, by the quadrature method of moments. It runs for the
 # samples that are given a duration.

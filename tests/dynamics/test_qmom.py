@@ -69,7 +69,7 @@ def test_a_start_with_two_modes_and_endless_growth_get_warnings(rng):
     sizes_um = np.append(rng.lognormal(1.5, 0.5, 6000), rng.lognormal(4.5, 0.3, 4000))
     settings = QmomSettings(7200, growth_um_s=0.05, solids_volume_share=0.1)
     leads = {text.partition(":")[0] for text in warnings_of(forecast(measured(sizes_um), settings))}
-    assert leads == {"Family fits poorly", "Start not matched", "Too much solid"}
+    assert leads == {"Family fits poorly", "Forecast misses its start", "Forecast too dense"}
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,7 @@
+def wants_two_shapes(sample):
+    return sample.has_trend and sample.settings.two_shapes.wanted
+
+
 def wants_forecast(sample):
     return sample.settings.qmom.duration_s is not None
 
@@ -7,8 +11,39 @@ def forecast_start(wildcards):
     return plan.results(wildcards)[0] if measured else []
 
 
+plan.warnings += [
+    f"Two shapes left out: {name} is not a series of chords. Set its mode to series in the sheet."
+    for name, sample in plan.samples.items()
+    if sample.settings.two_shapes.wanted and not sample.has_trend
+]
+plan.targets += plan.each("results/{sample}/two_shapes.csv", wants_two_shapes)
+plan.sections += plan.each("results/{sample}/two_shapes_figures", wants_two_shapes)
 plan.targets += plan.each("results/{sample}/qmom.csv", wants_forecast)
 plan.sections += plan.each("results/{sample}/qmom_figures", wants_forecast)
+
+
+rule two_shapes:
+    """Each of two shapes' distribution through a series, and its share of the volume."""
+    input:
+        cld=stage("cld"),
+    output:
+        dataset="results/{sample}/two_shapes.nc",
+        table="results/{sample}/two_shapes.csv",
+        curves="results/{sample}/two_shapes_psd.csv",
+        figures=directory("results/{sample}/two_shapes_figures"),
+    log:
+        log_of("two_shapes"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=plan.settings("two_shapes", "probe", columns=("orientation",)),
+        library=plan.library,
+    script:
+        "../../scripts/two_shapes.py"
 
 
 rule qmom:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS_SHOWN, MOST_CURVES_WRITTEN = 20, 1000
 _POSITIVE = click.FloatRange(0, 1e30, min_open=True)
-_ONLY_IN_FILES = ("dn10_um", "dn90_um", "d32_um", "d43_um", "span", "unit")
+_ONLY_IN_FILES = ("dn10_um", "dn90_um", "d32_um", "d43_um", "span", "unit", "moment_error")
 
 
 @click.command()
@@ -102,7 +102,7 @@ def _as_text(rows: list[dict[str, Any]], unit: str) -> str:
     columns = [
         [name, *(text(row[name]) for row in shown)]
         for name in rows[0]
-        if name not in _ONLY_IN_FILES and any(row[name] is not None for row in shown)
+        if not name.endswith(_ONLY_IN_FILES) and any(row[name] is not None for row in shown)
     ]
     padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
     lines = ["  ".join(cells) for cells in zip(*padded, strict=True)]

@@ -50,12 +50,12 @@ def forecast(result: xr.Dataset | None, settings: QmomSettings) -> xr.Dataset:
     first_dv50_um = float(dataset["dv50_um"][0])
     if abs(first_dv50_um / measured_dv50_um - 1) > START_MISS:
         messages.append(
-            f"Start not matched: the fitted curve has a dv50 of {first_dv50_um:.3g} um, and the "
-            f"measured one {measured_dv50_um:.3g} um. Rely on d32 and d43, not on the percentiles."
+            f"Forecast misses its start: the fitted curve has a dv50 of {first_dv50_um:.3g} um, "
+            f"and the measured one {measured_dv50_um:.3g} um. Rely on d32 and d43 alone."
         )
     if solids[-1] > PACKED_SHARE:
         messages.append(
-            f"Too much solid: growth ends with {solids[-1]:.0%} of the slurry's volume solid. "
+            f"Forecast too dense: it ends with {solids[-1]:.0%} of the slurry's volume solid. "
             "Slow it down with qmom.growth_pace as the solute runs out."
         )
     return with_warnings(dataset, messages).assign_attrs(start=settings.start)
@@ -64,7 +64,9 @@ def forecast(result: xr.Dataset | None, settings: QmomSettings) -> xr.Dataset:
 def _measured_start(result: xr.Dataset) -> tuple[Floats, float, list[str]]:
     """Moments and dv50 in the volume-equivalent diameter, whose cube agglomeration conserves."""
     edges_um, prefix = bin_edges(result), ""
-    messages = [f"Doubtful start: {message}" for message in warnings_of(result)]
+    messages = [
+        f"Forecast starts from a doubtful result: {message}" for message in warnings_of(result)
+    ]
     if "equivalent_number_fraction" in result:
         prefix = "equivalent_"
     elif result.attrs["size_basis"] == "length":

@@ -1,0 +1,1 @@
+"""Two crystal shapes from one series of chords (Brivadis and Sacchelli)."""
