@@ -124,14 +124,20 @@ reference:
   # Largest accepted mean difference in size over all percentiles, %
   distance_tolerance_percent: 15.0
 
-# The optics of laser diffraction measurements. Accepted, but no stage reads them yet.
+# Laser diffraction. Null takes a value from the instrument's file, if it is there.
 diffraction:
   # Wavelength in vacuum, um
   wavelength_um: null
   # Refractive index of the medium
   medium_index: null
-  # Refractive index of the particles
+  # Refractive index of the particles. Without one, Fraunhofer theory is used
   particle_index: null
+  # Imaginary part of the particles' index; 0 for clear particles
+  particle_absorption: null
+  # Smallest sphere diameter that is fitted, um
+  size_min_um: null
+  # Largest sphere diameter that is fitted, um
+  size_max_um: null
 
 # Two crystal shapes from one series of chords. It runs for the series that are given aspect ratios
 # and growth rates. Each list has one value for each shape.

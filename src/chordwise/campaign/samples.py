@@ -12,8 +12,6 @@ from chordwise.errors import InputError
 from chordwise.methods import methods_for
 from chordwise.readers.sheet import SampleRow, read_sheet
 
-UNREAD_COLUMNS = ("diffraction",)
-
 
 @dataclass(frozen=True)
 class Sample:
@@ -22,7 +20,8 @@ class Sample:
 
     @property
     def methods(self) -> list[str]:
-        return methods_for(cld=bool(self.row.cld), shapes=self.has_shapes)
+        cld, diffraction = bool(self.row.cld), bool(self.row.diffraction)
+        return methods_for(cld=cld, shapes=self.has_shapes, diffraction=diffraction)
 
     @property
     def has_trend(self) -> bool:
@@ -58,13 +57,8 @@ def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -
         )
     for name, sample in samples.items():
         if not sample.methods:
-            remedy = "Give it a cld or images"
+            remedy = "Give it a cld, images, particles or diffraction"
             raise InputError(
                 sheet_path, f"'{name}' has no usable data", remedy, f"row {sample.row.row}"
             )
-    unread = [
-        f"{sheet_path}: this version does not use the column '{column}'."
-        for column in UNREAD_COLUMNS
-        if any(getattr(row, column) for row in sheet.samples)
-    ]
-    return Campaign(samples, (*sheet.warnings, *unread), config.settings)
+    return Campaign(samples, tuple(sheet.warnings), config.settings)

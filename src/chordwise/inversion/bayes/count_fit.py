@@ -5,6 +5,8 @@ log-normal unpenalised. Counts are Poisson up to a dispersion that is estimated,
 with their shares and an effective number of chords, and any scaling of the counts drops out.
 """
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,8 +25,15 @@ MOST_STEPS, MOST_ROUNDS, SETTLED_LOG_POSTERIOR = 60, 30, 0.005
 STARTING_ROUNDS = 40
 
 
+# What another sensor says of a number distribution, whatever its scale: the negative
+# log-likelihood, its gradient in ln(number), and rows R whose R.T @ R is the expected curvature.
+Witness = Callable[[Floats], tuple[float, Floats, Floats]]
+
+
 class Spline:
-    """The basis and the penalty over a stretch of size bins."""
+    """The basis over a stretch of size bins, and all that is known before the counts."""
+
+    witnesses: tuple[Witness, ...] = ()
 
     def __init__(self, log_sizes: Floats) -> None:
         spans = max(2, round(float(np.ptp(log_sizes)) / KNOT_SPACING))
@@ -33,6 +42,12 @@ class Spline:
         self.basis: Floats = BSpline.design_matrix(log_sizes, knots, 3).toarray()
         first, third = (np.diff(np.eye(spans + 3), order, axis=0) for order in (1, 3))
         self.roughness, self.ridge, self.rank = third.T @ third, RIDGE * first.T @ first, spans
+
+    def informed_by(self, *witnesses: Witness) -> "Spline":
+        """The same spline, but every fit on it must also satisfy these other sensors."""
+        informed = copy(self)
+        informed.witnesses = witnesses
+        return informed
 
     def precision(self, smoothing: float) -> Floats:
         return smoothing * self.roughness + self.ridge
@@ -80,6 +95,8 @@ def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: St
         number = spline.number(coefficients)
         fitted = matrix @ number + STRAY_SHARE
         misfit = chords * (fitted.sum() - shares @ np.log(fitted))
+        for witness in spline.witnesses:
+            misfit += witness(number)[0]
         return misfit + coefficients @ precision @ coefficients / 2, number, fitted
 
     coefficients = start.coefficients - np.log(
@@ -90,6 +107,10 @@ def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: St
         jacobian = (matrix * number) @ basis
         curvature = chords * (jacobian.T / fitted) @ jacobian + precision
         push = chords * number * ((1 - shares / fitted) @ matrix)
+        for witness in spline.witnesses:
+            _, its_push, rows = witness(number)
+            rows = rows @ basis
+            push, curvature = push + its_push, curvature + rows.T @ rows
         gradient = push @ basis + precision @ coefficients
         # Where the data want a bin emptied, the expected curvature alone overshoots.
         step = -dpotrs(_cholesky(curvature + (basis.T * np.maximum(push, 0)) @ basis), gradient)[0]

@@ -23,8 +23,18 @@ class Draws:
         return size_statistics(edges_um, self.number, self.volume)
 
 
-def draw(model: Model, case: Case, optics: Optics, fit: Fit, count: int) -> Draws:
-    """Combine counting noise with the refit that each error in the shape or optics would bring."""
+def draw(
+    model: Model,
+    case: Case,
+    optics: Optics,
+    fit: Fit,
+    count: int,
+    other_pull: Floats | None = None,
+) -> Draws:
+    """Combine counting noise with the refit that each error in the shape or optics would bring.
+
+    `other_pull` (coefficient, error source) is how the shape errors act through other sensors.
+    """
     misfits = np.column_stack(
         [
             case.response(optics) @ (fit.number * case.shape_error).T,
@@ -32,16 +42,20 @@ def draw(model: Model, case: Case, optics: Optics, fit: Fit, count: int) -> Draw
         ]
     )
     pull = fit.state.chords * (fit.jacobian.T / fit.fitted) @ misfits
+    if other_pull is not None:
+        pull[:, : len(case.shape_error)] += other_pull
     directions = model.spline.basis @ np.hstack([-fit.root @ (fit.root.T @ pull), fit.root])
-    normal = _standard_normal(count, directions.shape[1])
-    change = normal @ directions.T
-    # The chords are linear in the number, so a rise is too: exp() would blow up in empty bins.
-    factor = np.exp(change.clip(-30, 0)) + change.clip(0)
-    number = fit.number * model.counted(case, optics) * factor
+    normal = standard_normal(count, directions.shape[1])
+    number = fit.number * model.counted(case, optics) * growth_factor(normal @ directions.T)
     fattening = normal[:, : len(case.shape_error)] @ case.shape_error
     return Draws(
         number, number * case.volume_um3 * np.exp(case.volume_response * fattening), fattening
     )
+
+
+def growth_factor(log_change: Floats) -> Floats:
+    """The data are linear in the number, so a rise is too: exp() would blow up in empty bins."""
+    return np.exp(log_change.clip(-30, 0)) + log_change.clip(0)
 
 
 def _optics_misfits(case: Case, optics: Optics, fit: Fit) -> list[Floats]:
@@ -55,7 +69,7 @@ def _optics_misfits(case: Case, optics: Optics, fit: Fit) -> list[Floats]:
 
 
 @cache
-def _standard_normal(count: int, dimensions: int) -> Floats:
+def standard_normal(count: int, dimensions: int) -> Floats:
     """The same draws every time, with a mean of exactly 0 and a covariance of exactly 1."""
     half = max(count // 2, dimensions)
     basis = np.linalg.qr(np.random.default_rng(0).standard_normal((half, dimensions)))[0]

@@ -32,11 +32,12 @@ class Solution:
     reading: Reading
     case: Case
     fit: Fit
+    other_pull: Floats | None = None  # see `draw`
 
 
 def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bayes") -> xr.Dataset:
     """Sizes from the first solution, and intervals that cover them all."""
-    draws = [draw(model, s.case, s.reading.optics, s.fit, DRAWS) for s in solutions]
+    draws = [draw(model, s.case, s.reading.optics, s.fit, DRAWS, s.other_pull) for s in solutions]
     best, number = solutions[0], draws[0].number[0]
     variables = _by_measure("", "length", [_on_whole_grid(model, d) for d in draws])
     for measure, words in MEASURES.items():

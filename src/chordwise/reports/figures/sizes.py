@@ -19,6 +19,9 @@ COLOURS = {
     "images": canvas.GREY,
     "method1": canvas.ORANGE,
     "method2": canvas.GREEN,
+    "diffraction": canvas.PINK,
+    "pareto": canvas.SKY,
+    "joint": canvas.RED,
 }
 SAMPLE_COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.RED, canvas.PINK, canvas.SKY)
 SAMPLES_PER_PLOT = 12
@@ -68,7 +71,8 @@ def overlay_panels(recommended: Mapping[str, xr.Dataset]) -> Iterator[Panel]:
                 result = recommended[name]
                 density = per_decade(result, f"{weight}_fraction")
                 # A space keeps matplotlib from hiding a name that starts with an underscore.
-                axes.plot(result["size_um"], density, dashes, color=colour, label=f" {name}")
+                label = f" {name}{' (spheres)' * _is_of_spheres(result)}"
+                axes.plot(result["size_um"], density, dashes, color=colour, label=label)
             _frame_distribution(axes, list(recommended.values()), weight)
         plots[1].legend(loc="upper left", bbox_to_anchor=(1, 1))
         caption = "The recommended size distribution of each sample."
@@ -116,8 +120,20 @@ def _draw_methods(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> Non
 
 
 def _frame_distribution(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> None:
-    log_size_axis(axes, "Length", *occupied_range_um(results, f"{weight}_fraction"))
+    kinds = {_is_of_spheres(result) for result in results}
+    label = (
+        "Length or sphere diameter"
+        if len(kinds) > 1
+        else "Sphere diameter"
+        if True in kinds
+        else "Length"
+    )
+    log_size_axis(axes, label, *occupied_range_um(results, f"{weight}_fraction"))
     axes.set(title=f"By {weight}", ylabel="% per decade", ylim=(0, None))
+
+
+def _is_of_spheres(result: xr.Dataset) -> bool:
+    return result.attrs["size_basis"] == "sphere_diameter"
 
 
 def _draw_cld_fit(axes: Axes, results: Sequence[xr.Dataset]) -> None:

@@ -1,0 +1,9 @@
+from chordwise.campaign.job import running
+from chordwise.forward.diffraction_settings import DiffractionSettings
+from chordwise.forward.optical_bench import with_optics
+from chordwise.readers.diffraction import read_diffraction
+from chordwise.readers.settings import ReadingSettings
+
+with running(globals()) as job:
+    scattering = read_diffraction(job.source, job.settings("reading", ReadingSettings))
+    job.write(with_optics(scattering, job.settings("diffraction", DiffractionSettings)))

@@ -1,0 +1,26 @@
+from dataclasses import asdict
+
+from filelock import FileLock
+
+from chordwise.campaign.digests import cache_folder, digest_of
+from chordwise.campaign.job import running
+from chordwise.campaign.store import open_stage, write_stage
+from chordwise.errors import InputError
+from chordwise.forward.optical_bench import bench_of
+
+with running(globals()) as job:
+    bench = bench_of(job.read("scattering"))
+    cached = cache_folder("scattering", job.params.library) / f"{digest_of(asdict(bench))[:24]}.nc"
+    cached.parent.mkdir(parents=True, exist_ok=True)
+    # A second sample with the same optics waits for the first, and does not repeat its work.
+    with FileLock(cached.with_suffix(".lock")):
+        try:
+            spheres = open_stage(cached)
+            print(f"Reused {cached}.")
+        except InputError:
+            from chordwise.forward.scattering_matrix import sphere_matrices
+
+            print(f"No usable {cached} yet: computing it.")
+            spheres = sphere_matrices(bench)
+            write_stage(spheres, cached)
+    job.write(spheres)

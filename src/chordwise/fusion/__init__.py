@@ -1,0 +1,1 @@
+"""Size distributions from several sensors together."""

@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+
+from chordwise.caveats import warnings_of
+from chordwise.forward.chord_matrix import chord_matrices
+from chordwise.forward.diffraction_settings import DiffractionSettings
+from chordwise.forward.optical_bench import bench_of, with_optics
+from chordwise.forward.scattering_matrix import sphere_matrices
+from chordwise.fusion.frames import FrameWitness
+from chordwise.fusion.joint import joint_sizes
+from chordwise.inversion.bayes.estimator import estimate
+from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.priors.settings import ShapeModelSettings
+from chordwise.priors.shape_prior import shape_prior
+from chordwise.simulation.habits import Prism
+from chordwise.simulation.probe import Probe
+from chordwise.simulation.scattering import Diffractometer
+from chordwise.simulation.slurry import Family, Slurry
+
+INSTRUMENT = Diffractometer(particle_index=1.59)
+
+
+def beads(median_um, spread=0.3):
+    return Slurry((Family(median_um, spread),))
+
+
+@pytest.fixture(scope="module")
+def spheres():
+    return sphere_matrices(bench_of(INSTRUMENT.measure(beads(50), np.random.default_rng(0), 1, 9)))
+
+
+@pytest.fixture
+def fuse(spheres, cld_of, shapes_of, rng):
+    """bayes and joint, from a slurry for each scan, one for the light and one for the frames."""
+
+    def run(scanned, lit, framed=None, ratio=None, split=0.0, hits=50_000, instrument=INSTRUMENT):
+        probe, series = Probe(split_share=split), len(scanned) > 1
+        cld = cld_of([probe.scan(slurry, hits, rng) for slurry in scanned], probe.edges_um)
+        shapes = framed and shapes_of(framed, 150, rng)
+        prior = shape_prior(shapes, ratio, ShapeModelSettings(), lit.tumbling, series)
+        chords = cld, prior, chord_matrices(cld, prior)
+        alone = estimate(*chords, ProbeSettings(), SeriesSettings() if series else None)
+        settings = DiffractionSettings(particle_index=1.59)
+        light = with_optics(instrument.measure(lit, rng), settings)
+        return alone, joint_sizes(*chords, alone, light, spheres, ProbeSettings(), series)
+
+    return run
+
+
+def test_faceted_rods_get_their_lengths(fuse, rng):
+    rods = Slurry((Family(110, 0.35, 0.3, 0.15),), Prism())
+    _, joint = fuse([rods], rods, rods, instrument=replace(INSTRUMENT, particle_index=None))
+    truth = rods.true_sizes(rng)
+    assert joint["sensors_agree"]
+    for name in ("dv10_um", "dv50_um", "dv90_um"):
+        assert joint[name] == pytest.approx(truth[name], rel=0.07)
+    assert joint["dv50_low_um"] < truth["dv50_um"] < joint["dv50_high_um"]
+
+
+def test_scattering_settles_what_split_chords_leave_open(fuse):
+    alone, joint = fuse([beads(200)], beads(200), ratio=1.0, split=0.45)
+    assert alone["dn50_low_um"] < 100 < joint["dn50_low_um"] < 200 < joint["dn50_high_um"]
+    assert joint["dn50_um"] == pytest.approx(200, rel=0.05)
+    assert joint["split_share"] == pytest.approx(0.45, abs=0.03)
+
+
+def test_scattering_sharpens_a_result_from_few_chords(fuse):
+    alone, joint = fuse([beads(100, 0.5)], beads(100, 0.5), ratio=1.0, hits=400)
+    widths = [float(r["dv50_high_um"] / r["dv50_low_um"]) - 1 for r in (alone, joint)]
+    assert widths[1] < widths[0] / 2
+    assert joint["dv50_um"] == pytest.approx(100 * np.exp(0.75), rel=0.04)
+
+
+@pytest.mark.parametrize(("spread", "factor"), [(0.3, 2.0), (0.6, 1.3)])
+def test_sensors_that_disagree_are_not_averaged(fuse, spread, factor):
+    alone, joint = fuse([beads(60, spread)], beads(60 * factor, spread), ratio=1.0)
+    assert any(m.startswith("Chords and scattering disagree") for m in warnings_of(joint))
+    assert joint["dv50_um"] == pytest.approx(float(alone["dv50_um"]), rel=0.02)
+    assert joint["dv50_high_um"] > 0.98 * factor * 60 * np.exp(3 * spread**2)
+
+
+def test_the_frames_decide_between_sensors_that_disagree(fuse):
+    _, joint = fuse([beads(60)], beads(120), beads(120))
+    assert any("those of the scattering, which the frames" in m for m in warnings_of(joint))
+    assert joint["dv50_um"] == pytest.approx(120 * np.exp(0.27), rel=0.04)
+
+
+def test_a_series_is_fused_at_its_last_scan(fuse):
+    _, joint = fuse([beads(40), beads(60), beads(90)], beads(90), ratio=1.0, hits=20_000)
+    assert joint["sensors_agree"]
+    assert joint["dv50_um"] == pytest.approx(90 * np.exp(0.27), rel=0.03)
+    assert any(m.startswith("Scattering taken as the end") for m in warnings_of(joint))
+
+
+def test_the_frames_push_down_the_slope_of_their_cost(rng):
+    visible = np.append(0, rng.random(7))
+    objects = rng.integers(1, 20, 8) * (visible > 0)
+    frames, log_number = FrameWitness(visible, objects, objects), rng.normal(size=8)
+    slope = approx_fprime(log_number, lambda x: frames(np.exp(x))[0], 1e-7)
+    assert frames(np.exp(log_number))[1] == pytest.approx(slope, abs=1e-4)
