@@ -10,7 +10,6 @@ The baseline uses SciPy and scikit-image, is told the threshold, and takes parti
 
 import multiprocessing
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -74,7 +73,8 @@ def speed(folder: Path) -> None:
 
 def peak_mb(folder: Path, cache: Path) -> float:
     detect_objects(list_frames(folder, FrameSettings()), DetectionSettings(), cache_dir=cache)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Not getrusage, whose peak a new process inherits from its parent.
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 def memory(folder: Path) -> None:

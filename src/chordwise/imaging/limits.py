@@ -14,7 +14,7 @@ _DEFAULT_BLUR_PX, _BLUR_RANGE_PX, _BLUR_FACTOR = 4.0, (2.5, 6.0), 2.4
 _LEAST_CONTRAST, _AMPLE_CONTRAST, _SHARE_OF_TYPICAL = 2.0, 10.0, 0.45
 _MOST_CLUTTER = 0.25  # of the contrast
 _NOISE_NOTCH_PX = 1.25  # pixel noise alone dents an outline this much
-_NOTCH_PER_BLUR = 0.6  # a soft edge is less certain
+_NOTCH_PER_BLUR = 0.8  # a soft edge is less certain
 _RAGGED_PX, _RAGGED_FACTOR = 0.6, 9.0
 _NOTCH_RANGE = (0.004, 0.04)  # of the convex perimeter, which treats beads and needles alike
 _ROUND_SHARE = 0.25
@@ -73,7 +73,9 @@ def not_single(evidence: Records, limits: Limits, settings: DetectionSettings) -
     """Clumps, and particles with too much of their outline hidden to be measured."""
     notch_px: float | Floats = limits.notch_px
     if settings.max_notch_px is None:
-        noise_px = np.maximum(_NOISE_NOTCH_PX, _NOTCH_PER_BLUR * evidence["blur_px"])
+        # Among beads a soft, dented outline is the shaded side of one.
+        per_blur = 0 if limits.beads else _NOTCH_PER_BLUR
+        noise_px = np.maximum(_NOISE_NOTCH_PX, per_blur * evidence["blur_px"])
         least, most = (share * evidence["hull_perimeter_px"] for share in _NOTCH_RANGE)
         notch_px = np.maximum(np.clip(notch_px, least, most), noise_px)
     hidden, seen = evidence["hidden_turn"], evidence["seen_share"]
