@@ -128,9 +128,9 @@ def test_a_doubtful_unit_gets_a_warning(run):
 
 def test_semicolons_labels_and_empty_rows(run):
     cells = row_of(LAWS["gamma"][0]).replace(",", ";").replace(".", ",")
-    lines = ["Run 4", "time_s;" + SIX.replace(",", ";"), "0;0;0;0;0;0;0", f"1,5;{cells}"]
+    lines = ["Run 4", "volume_m3;" + SIX.replace(",", ";"), "0;0;0;0;0;0;0", f"1,5;{cells}"]
     (empty, row), warnings = run(lines)
-    assert (empty["dv50_um"], row["time_s"], row["shape"]) == (None, 1.5, pytest.approx(3.5))
+    assert (empty["dv50_um"], row["volume_m3"], row["shape"]) == (None, 1.5, pytest.approx(3.5))
     assert "No particles: there is no result for row 3" in warnings
 
 

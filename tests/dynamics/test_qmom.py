@@ -76,6 +76,7 @@ def test_a_start_with_two_modes_and_endless_growth_get_warnings(rng):
     ("given", "words"),
     [
         ({"agglomeration_m3_s": "1e-14"}, "qmom.solids_volume_share: agglomeration depends"),
+        ({"agglomeration_m3_s": 1, "solids_volume_share": 0.1}, "particles outgrow 10 cm"),
         ({}, "neither growth nor agglomeration"),
         ({"growth_um_s": -1}, "qmom.growth_um_s"),
         ({"growth_pace": [[10, 1], [5, 0]]}, "qmom.growth_pace: the times do not rise"),

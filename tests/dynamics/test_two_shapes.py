@@ -86,6 +86,12 @@ def test_an_absent_shape_gets_no_sizes(simulate, separate):
     assert found["dv50_um"][1].isnull().all()
 
 
+def test_rates_that_leave_no_crystals_give_no_shares(simulate, separate):
+    found, leads = separate(simulate(time_s=TIME_S[:5]).counts, growth_um_s=[-5, -5])
+    assert "Poor two-shape fit" in leads
+    assert found["volume_share"][:, -1].isnull().all()
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

@@ -112,8 +112,11 @@ def _moment_columns(table: Table, header: Row) -> tuple[dict[str, dict[int, int]
     """The column of each order in each set, and the unit of size if the header states one."""
     columns: dict[str, dict[int, int]] = {}
     units = set()
-    for column, cell in enumerate(header.cells()):
-        if not (match := _as_moment(cell)):
+    matches = [_as_moment(cell) for cell in header.cells()]
+    modes = [match["mode"] for match in matches if match]
+    for column, (cell, match) in enumerate(zip(header.cells(), matches, strict=True)):
+        # A lone name such as volume_m3 ends in a unit, and is no set of moments.
+        if not match or (match["mode"] and modes.count(match["mode"]) == 1):
             continue
         found, order = columns.setdefault(match["mode"] or "", {}), int(match["order"])
         if order in found:
@@ -128,6 +131,8 @@ def _moment_columns(table: Table, header: Row) -> tuple[dict[str, dict[int, int]
     if len(units) > 1 or not units <= UNITS_UM.keys():
         cause = f"it gives sizes in {' and '.join(sorted(units))}"
         raise table.error(cause, f"Use one of {', '.join(UNITS_UM)} throughout", header)
+    if not columns:
+        raise table.error("it names no set of two or more moments", _FORM, header)
     if "" in columns and len(columns) > 1:
         remedy = "Name every set, as in fine_m0 and coarse_m0"
         raise table.error("only some of the sets of moments have a name", remedy, header)

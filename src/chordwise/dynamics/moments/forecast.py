@@ -16,7 +16,7 @@ from chordwise.readers.moments import MomentSet, MomentTable
 
 TIMES = 61
 START_MISS = 0.05
-PACKED_SHARE = 0.5
+PACKED_SHARE, LARGEST_UM = 0.5, 1e5
 
 
 def forecast(result: xr.Dataset | None, settings: QmomSettings) -> xr.Dataset:
@@ -41,6 +41,12 @@ def forecast(result: xr.Dataset | None, settings: QmomSettings) -> xr.Dataset:
     collisions_per_s = settings.agglomeration_m3_s * per_m3 if share else 0.0
     time_s = np.linspace(0, settings.duration_s or 0, TIMES)
     moments = evolve(start, time_s, settings.growth_um_s, collisions_per_s, settings.growth_pace)
+    require(
+        moments[-1, 4] / moments[-1, 3] < LARGEST_UM,
+        "qmom",
+        f"with these rates the particles outgrow {LARGEST_UM / 1e4:g} cm",
+        "Check that growth is in um/s, and the kernel in m3/s, where 1e-14 is a typical value",
+    )
     dataset = _reconstructed(time_s, moments, settings.family)
     solids = (share or np.nan) * moments[:, 3] / start[3]
     dataset = dataset.assign(

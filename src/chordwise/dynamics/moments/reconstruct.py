@@ -112,7 +112,7 @@ def _fit_set(
         rows[outside.all(axis=0)],
         f"{_of(moments)}moments fall outside the surfaces: they are too narrow, wide or skewed for "
         + ("every family" if family == "auto" else f"the {family} family"),
-        "Try --family auto. Particles that all have one size fit no family",
+        "Try the family 'auto'. Particles that all have one size fit no family",
     )
     best = np.where(outside, np.inf, [fit.spread for fit in fits]).argmin(axis=0)
     pick = best, np.arange(len(rows))

@@ -54,13 +54,16 @@ def doubts(found: Explanation, counts: Floats, names: Sequence[str]) -> Iterator
             "noise. Do not rely on the shares. Check the rates, the pace and the orientation, and "
             "that there is no breakage, agglomeration, late seeding or fouling."
         )
-    if found.other_orientation:
+    # Values that fit badly themselves are no advice.
+    mended = lasting_error(counts, found.freed.fit.fitted) <= POOR_FIT_ERROR
+    changes = list(_changes(model, found.freed.model, names))
+    if found.other_orientation and mended:
         other = "flat" if model.shapes[0].tumbling else "random"
         yield (
             f"Orientation in doubt: the chords point to '{other}' in the sample sheet. "
             "The range of the two shapes' shares covers both."
         )
-    elif found.gain > CLEAR_GAIN and (changes := list(_changes(model, found.freed.model, names))):
+    elif found.gain > CLEAR_GAIN and changes and mended:
         yield (
             f"Two-shape settings in doubt: the chords point to {' and '.join(changes)}. The range "
             "of the shares covers these values, but the sizes do not."

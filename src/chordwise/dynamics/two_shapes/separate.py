@@ -27,6 +27,7 @@ SIZES = ("dv10_um", "dv50_um", "dv90_um", "d43_um")
 SHARE_COLUMNS = ("volume_share", "volume_share_low", "volume_share_high", *SIZES)
 CURVE_COLUMNS = ("size_um", "size_low_um", "size_high_um", "number_fraction", "volume_fraction")
 TOO_SCARCE = 0.02  # with less of the volume, a shape has no sizes worth the name
+NO_SOLIDS = 1e-6  # of the run's largest volume: there is then nothing to take a share of
 OBSERVER_NODES = 100
 _BY_TIME = ("shape", "time")
 
@@ -38,7 +39,9 @@ def separate_shapes(
     start, dials = starting_model(series, settings, probe, tumbling)
     found = explain(start, series.counts, dials)
     model, fit = found.given.model, found.given.fit
-    share, (low, high) = model.first_share(fit.unknowns), found.share_limits
+    solids = (model.volumes @ fit.unknowns).sum(axis=0)
+    known = np.where(solids > NO_SOLIDS * solids.max(), 1, np.nan)
+    share, (low, high) = known * model.first_share(fit.unknowns), known * found.share_limits
     shares, observed = np.array([share, 1 - share]), _observer_shares(model, series)
     edges_um = np.geomspace(
         model.growths[0].smallest_um, max(g.largest_um for g in model.growths), SIZE_BINS + 1
@@ -54,7 +57,7 @@ def separate_shapes(
         "lasting_error": labelled(
             (), lasting_error(series.counts, fit.fitted), "1", "relative L2 error beyond noise"
         ),
-        **_distributions(model.numbers(fit.unknowns, edges_um), edges_um, shares < TOO_SCARCE),
+        **_distributions(model.numbers(fit.unknowns, edges_um), edges_um, ~(shares >= TOO_SCARCE)),
         **_parameters(found),
     }
     names = list(settings.names or ("first", "second"))
@@ -126,7 +129,7 @@ def _observer_shares(model: Model, series: Series) -> Floats:
         paths = observer.follow(growth, start_um, series.growth_time_s)
         kernels.append(observer.kernels(paths, shape.elongation, chord_um))
         weights.append(paths.weight_um)
-        volumes.append(shape.unit_volume * paths.weight_um * paths.length_um**3)
+        volumes.append(shape.unit_volume * paths.weight_um * paths.length_um.clip(0) ** 3)
     (density,) = observer.nudge(np.concatenate(kernels, axis=-1), np.hstack(weights), cumulative)
     parts = np.split(density.clip(0), [weights[0].shape[1]])
     own = np.array([volume @ part for volume, part in zip(volumes, parts, strict=True)])

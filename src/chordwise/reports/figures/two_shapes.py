@@ -48,7 +48,7 @@ def _through_time(found: xr.Dataset, shapes: dict[str, xr.Dataset], labels: list
         for now in (one.isel(time=index) for one in shapes.values()):
             share, low, high = (100 * float(now[f"volume_share{x}"]) for x in ("", "_low", "_high"))
             table[-1] += [
-                f"{share:.0f} ({low:.0f}-{high:.0f})",
+                "-" if np.isnan(share) else f"{share:.0f} ({low:.0f}-{high:.0f})",
                 three_figures(float(now["dv50_um"])),
             ]
     caption = (
