@@ -1,15 +1,5 @@
-def wants_two_shapes(sample):
-    return sample.has_trend and sample.settings.two_shapes.wanted
-
-
-def wants_forecast(sample):
-    return sample.settings.qmom.duration_s is not None
-
-
-def forecast_start(wildcards):
-    measured = plan.samples[wildcards.sample].settings.qmom.start == "measured"
-    return plan.results(wildcards)[0] if measured else []
-
+wants_two_shapes = lambda sample: sample.has_trend and sample.settings.two_shapes.wanted
+wants_forecast = lambda sample: sample.settings.qmom.duration_s is not None
 
 plan.warnings += [
     f"Two shapes left out: {name} is not a series of chords. Set its mode to series in the sheet."
@@ -49,7 +39,11 @@ rule two_shapes:
 rule qmom:
     """A forecast of growth and agglomeration, with the distribution at each time."""
     input:
-        start=forecast_start,
+        start=lambda wildcards: (
+            plan.results(wildcards)[0]
+            if plan.samples[wildcards.sample].settings.qmom.start == "measured"
+            else []
+        ),
     output:
         dataset="results/{sample}/qmom.nc",
         table="results/{sample}/qmom.csv",
