@@ -1,155 +1,28 @@
-"""The `joint` result: one length distribution for the chords, the scattering and the frames.
-
-Each sensor is first fitted alone, which settles its noise. Were the noise estimated in the joint
-fit, a sensor that disagrees would pass for a noisy one and be outvoted without a word.
-"""
-
-from dataclasses import dataclass, replace
+"""The `joint` result: one length distribution for the chords, the scattering and the frames."""
 
 import numpy as np
 import xarray as xr
 
 from chordwise.arrays import Floats, labelled
 from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import normalised, percentile_um
-from chordwise.forward.optical_bench import bench_of
-from chordwise.forward.scattering_matrix import Silhouettes
+from chordwise.distribution import normalised
 from chordwise.fusion.frames import FrameWitness
+from chordwise.fusion.sensors import Light, Sensors
 from chordwise.inversion.bayes import diagnostics
-from chordwise.inversion.bayes.count_fit import (
-    STRAY_SHARE,
-    Fit,
-    Witness,
-    fit_counts,
-    fit_from_cold,
-    fresh_start,
-)
 from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.inversion.bayes.model import Case, Model, Optics
-from chordwise.inversion.bayes.optics import BURDEN_OF_PROOF, explain
+from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.result import Solution, bayes_result, restored_readings
 from chordwise.inversion.bayes.settings import ProbeSettings
 from chordwise.inversion.bayes.timeline import case_at, case_positions
 from chordwise.inversion.diffraction import scattering_warnings
-from chordwise.inversion.diffraction_fit import (
-    Scatterers,
-    ScatteringFit,
-    ScatteringWitness,
-    fit_scattering,
-    past_false_start,
-)
-from chordwise.inversion.diffraction_signal import mean_signal, with_scattering_fit
+from chordwise.inversion.diffraction_signal import with_scattering_fit
 from chordwise.inversion.measured import with_cld_fit
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
 WORSE_TOGETHER, TOLERATED_CHORD_MISFIT, TOLERATED_SCATTERING_MISFIT = 2.0, 0.08, 0.08
-# Facets and long axes send refracted light elsewhere than a sphere does, and a fit that trusted
-# it would invent fines. This share of it is in doubt, between these aspect ratios.
-DOUBT_RATIOS, DOUBT_OF_REFRACTION = (0.6, 0.95), (2.0, 0.1)
 # Warnings of the chords' own result that are just as true of the joint one.
 INHERITED_WARNINGS = ("This steady sample drifts", "The run ends with empty scans")
-
-
-@dataclass(frozen=True)
-class _Light:
-    """The scattering under one shape."""
-
-    alone: ScatteringFit
-    witness: ScatteringWitness  # also allows for an error in the instrument's size scale
-    response: Floats  # (detector, size): slope of ln(intensity) in ln(aspect ratio)
-
-
-class _Sensors:
-    def __init__(
-        self, model: Model, shares: Floats, scattering: xr.Dataset, spheres: xr.Dataset
-    ) -> None:
-        self.model, self.shares, self.signal = model, shares, mean_signal(scattering)
-        self._attrs = scattering.attrs
-        self._angle_rad = np.radians(spheres["angle_deg"].values[self.signal.lit])
-        self._silhouettes = Silhouettes(model.solid, bench_of(scattering), spheres)
-
-    def light(self, by_chords: Solution) -> _Light:
-        """Under that solution's shape. Its sizes only say on which detectors refraction counts."""
-        case, number = by_chords.case, by_chords.fit.number
-        lit, shape = self.signal.lit, (case.probability, self.model.bins)
-        opaque, clear = (matrix[lit] for matrix in self._silhouettes.matrices(*shape))
-        scatterers = Scatterers(opaque, clear, "particle_index" in self._attrs, self._angle_rad)
-        ratio = np.average(case.ratio, weights=number * self.model.size_um**2)
-        round_ = self.model.solid.habit == "ellipse" and scatterers.index_known
-        doubt = np.interp(ratio if round_ else 0, DOUBT_RATIOS, DOUBT_OF_REFRACTION)
-        scatterers = replace(scatterers, shape_doubt=doubt * np.expm1(scatterers.log_gain(number)))
-        alone = fit_scattering(self.model.spline, scatterers, self.signal)
-        enlarging = alone.witness.response_to_enlarging(alone.fit.number)
-        witness = alone.witness.allowing(self._attrs["size_error"] * enlarging)
-        return _Light(alone, witness, self._silhouettes.response(*shape)[lit])
-
-    def by_chords(self, reading: Reading, case: Case) -> Solution:
-        matrix = case.matrix(reading.optics)
-        return Solution(reading, case, fit_from_cold(self.model.spline, matrix, self.shares))
-
-    def by_light(self, reading: Reading, case: Case, light: _Light) -> Solution:
-        fit = light.alone.fit
-        number = fit.number * light.alone.detected
-        chords = case.matrix(reading.optics) @ number
-        fit = replace(
-            fit,
-            number=number / chords.sum(),
-            fitted=normalised(chords) + STRAY_SHARE,
-            jacobian=np.zeros((len(chords), len(fit.root))),
-        )
-        return Solution(reading, case, fit, self._pull(case, light, fit))
-
-    def best_optics(
-        self, by_chords: Solution, light: _Light, probe: ProbeSettings
-    ) -> list[Solution]:
-        """Joint fits under the likeliest optics, then under those that are not ruled out."""
-        spline = self.model.spline.informed_by(light.witness)
-        own = by_chords.reading.optics
-        # The loss of the shortest chords is left as the chords found it: light adds little there.
-        probe = replace(probe, half_seen_chord_um=own.half_seen_um)
-        found = [
-            replace(explanation.optics, half_seen_error_um=own.half_seen_error_um)
-            for explanation in explain(spline, by_chords.case, self.shares, probe)
-        ]
-        trials = [
-            self.together(by_chords, optics, light) for optics in dict.fromkeys([own, *found])
-        ]
-
-        def support(trial: Solution) -> float:
-            return trial.fit.log_evidence - BURDEN_OF_PROOF * bool(trial.reading.optics.split_share)
-
-        trials.sort(key=support, reverse=True)
-        return [t for t in trials if support(t) > support(trials[0]) - DECISIVE_LOG_ODDS]
-
-    def together(
-        self, by_chords: Solution, optics: Optics, light: _Light, *others: Witness
-    ) -> Solution:
-        """With the shape and the noise of the chords' own fit."""
-        case, spline = by_chords.case, self.model.spline.informed_by(light.witness, *others)
-        matrix = case.matrix(optics)
-        start = replace(fresh_start(spline, matrix, self.shares), chords=by_chords.fit.state.chords)
-        fit = fit_counts(spline, matrix, self.shares, start, estimate_noise=False)
-        chords = matrix * fit.number
-        in_errors = chords * np.sqrt(fit.state.chords / fit.fitted)[:, None]
-        rows = np.vstack([in_errors, light.witness(fit.number)[2]])
-        number = fit.number * past_false_start(rows, chords.sum(axis=0))
-        fit = replace(fit, number=number, fitted=matrix @ number + STRAY_SHARE)
-        reading = replace(by_chords.reading, optics=optics)
-        return Solution(reading, case, fit, self._pull(case, light, fit))
-
-    def chord_misfit(self, fit: Fit) -> float:
-        return float(np.linalg.norm(fit.fitted - self.shares) / np.linalg.norm(self.shares))
-
-    def dv50_um(self, solution: Solution) -> float:
-        volume = solution.fit.number * solution.case.volume_um3
-        return float(percentile_um(self.model.edges_um, volume, 50))
-
-    def _pull(self, case: Case, light: _Light, fit: Fit) -> Floats:
-        """How each error in the shape would move the fit through the scattering."""
-        shares, whitening = light.witness.light_shares(fit.number), light.witness.whitening
-        misfits = whitening @ (shares * light.response) @ case.shape_error.T
-        return (whitening @ shares @ self.model.spline.basis).T @ misfits
 
 
 def joint_sizes(
@@ -166,7 +39,7 @@ def joint_sizes(
     measured = by_chords[["measured_counts"]].rename(measured_counts="counts")
     # The scattering may show particles longer than any chord, so no channel counts as empty.
     model = Model(prior, matrices, np.ones(measured.sizes["channel"]))
-    sensors = _Sensors(model, normalised(measured["counts"].values), scattering, spheres)
+    sensors = Sensors(model, normalised(measured["counts"].values), scattering, spheres)
     position, messages = _place_among_frames(cld, prior) if series else (0.0, [])
     readings = restored_readings(by_chords)
 
@@ -234,7 +107,7 @@ def _place_among_frames(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float | Non
     return None if positions is None else float(positions[last]), [note, *messages]
 
 
-def _reconciled(sensors: _Sensors, joint: Solution, by_chords: Solution, light: _Light) -> bool:
+def _reconciled(sensors: Sensors, joint: Solution, by_chords: Solution, light: Light) -> bool:
     chords_limit = WORSE_TOGETHER * sensors.chord_misfit(by_chords.fit)
     light_limit = WORSE_TOGETHER * light.witness.misfit(light.alone.fit.number)
     return sensors.chord_misfit(joint.fit) <= max(
@@ -250,16 +123,16 @@ def _frame_warnings(model: Model, position: float | None, solution: Solution) ->
 
 
 def _kept_apart(
-    sensors: _Sensors, alone: list[Solution], frames: FrameWitness | None
+    sensors: Sensors, alone: list[Solution], frames: FrameWitness | None
 ) -> tuple[list[Solution], str]:
     """One sensor's own answer, with the other's as its rival. The frames may decide which."""
-    chords_um, light_um = map(sensors.dv50_um, alone)
+    chords_um, light_um = map(sensors.sizes_in_words, alone)
     odds = frames(alone[0].fit.number)[0] - frames(alone[1].fit.number)[0] if frames else 0.0
     chosen = "scattering" if odds > DECISIVE_LOG_ODDS else "chords"
     reason = ", which the frames support" if abs(odds) > DECISIVE_LOG_ODDS else ""
     message = (
         "Chords and scattering disagree: no one distribution fits both, so they were not "
-        f"combined. dv50 is {chords_um:.3g} um by the chords and {light_um:.3g} um by the "
+        f"combined. dv10, dv50 and dv90 are {chords_um} um by the chords and {light_um} um by the "
         f"scattering. The sizes are those of the {chosen}{reason}; the intervals cover both. Check "
         "the optical constants, and for breakage, settling or bubbles between the instruments."
     )

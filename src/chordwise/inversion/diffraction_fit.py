@@ -125,18 +125,21 @@ class ScatteringFit:
         """1 for the sizes that results include."""
         rows = self.witness(self.fit.number)[2]
         light = self.witness.light_shares(self.fit.number).sum(axis=0)
-        return past_false_start(rows, light) * past_false_start(rows[:, ::-1], light[::-1])[::-1]
+        return detected_sizes(rows, light)
 
 
-def past_false_start(rows: Floats, signal: Floats) -> Floats:
-    """0 for a rise toward the first size that only fits noise, and 1 for the other sizes.
+def detected_sizes(rows: Floats, signal: Floats) -> Floats:
+    """0 for a rise toward either end of the sizes that only fits noise, and 1 for the others.
 
     Such a rise gives almost no `signal`, yet it can outnumber or outweigh all real particles.
     `rows` (datum, size) is what each size adds to the data, in standard errors.
     """
-    significant = np.linalg.norm(rows.cumsum(axis=1), axis=0) > DETECTION_ERRORS
-    valley = signal[: significant.argmax() + 1].argmin()
-    return (np.arange(len(signal)) >= valley).astype(float)
+    kept = np.ones(len(signal))
+    for inward in (np.arange(len(signal)), np.arange(len(signal))[::-1]):
+        significant = np.linalg.norm(rows[:, inward].cumsum(axis=1), axis=0) > DETECTION_ERRORS
+        faint = inward[: significant.argmax() + 1]
+        kept[faint[: signal[faint].argmin()]] = 0
+    return kept
 
 
 def fit_scattering(spline: Spline, scatterers: Scatterers, signal: Signal) -> ScatteringFit:

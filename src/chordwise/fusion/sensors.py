@@ -1,0 +1,146 @@
+"""Fits to the chords and to the scattering under one shape model, alone and together.
+
+Each sensor is first fitted alone, which settles its noise. Were the noise estimated in the joint
+fit, a sensor that disagrees would pass for a noisy one and be outvoted without a word.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from chordwise.arrays import Floats
+from chordwise.distribution import PERCENTS, normalised, percentiles_um
+from chordwise.forward.optical_bench import bench_of
+from chordwise.forward.scattering_matrix import Silhouettes
+from chordwise.inversion.bayes.count_fit import (
+    STRAY_SHARE,
+    Fit,
+    Witness,
+    fit_counts,
+    fit_from_cold,
+    fresh_start,
+)
+from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
+from chordwise.inversion.bayes.model import Case, Model, Optics
+from chordwise.inversion.bayes.optics import BURDEN_OF_PROOF, explain
+from chordwise.inversion.bayes.result import Solution
+from chordwise.inversion.bayes.settings import ProbeSettings
+from chordwise.inversion.diffraction_fit import (
+    Scatterers,
+    ScatteringFit,
+    ScatteringWitness,
+    detected_sizes,
+    fit_scattering,
+)
+from chordwise.inversion.diffraction_signal import mean_signal
+
+# Facets and long axes send refracted light elsewhere than a sphere does, and a fit that trusted
+# it would invent fines. This share of it is in doubt, between these aspect ratios.
+DOUBT_RATIOS, DOUBT_OF_REFRACTION = (0.6, 0.95), (2.0, 0.1)
+
+
+@dataclass(frozen=True)
+class Light:
+    """The scattering under one shape."""
+
+    alone: ScatteringFit
+    witness: ScatteringWitness  # also allows for an error in the instrument's size scale
+    response: Floats  # (detector, size): slope of ln(intensity) in ln(aspect ratio)
+
+
+class Sensors:
+    def __init__(
+        self, model: Model, shares: Floats, scattering: xr.Dataset, spheres: xr.Dataset
+    ) -> None:
+        self.model, self.shares, self.signal = model, shares, mean_signal(scattering)
+        self._attrs = scattering.attrs
+        self._angle_rad = np.radians(spheres["angle_deg"].values[self.signal.lit])
+        self._silhouettes = Silhouettes(model.solid, bench_of(scattering), spheres)
+
+    def light(self, by_chords: Solution) -> Light:
+        """Under that solution's shape. Its sizes only say on which detectors refraction counts."""
+        case, number = by_chords.case, by_chords.fit.number
+        lit, shape = self.signal.lit, (case.probability, self.model.bins)
+        opaque, clear = (matrix[lit] for matrix in self._silhouettes.matrices(*shape))
+        scatterers = Scatterers(opaque, clear, "particle_index" in self._attrs, self._angle_rad)
+        ratio = np.average(case.ratio, weights=number * self.model.size_um**2)
+        round_ = self.model.solid.habit == "ellipse" and scatterers.index_known
+        doubt = np.interp(ratio if round_ else 0, DOUBT_RATIOS, DOUBT_OF_REFRACTION)
+        scatterers = replace(scatterers, shape_doubt=doubt * np.expm1(scatterers.log_gain(number)))
+        alone = fit_scattering(self.model.spline, scatterers, self.signal)
+        enlarging = alone.witness.response_to_enlarging(alone.fit.number)
+        witness = alone.witness.allowing(self._attrs["size_error"] * enlarging)
+        return Light(alone, witness, self._silhouettes.response(*shape)[lit])
+
+    def by_chords(self, reading: Reading, case: Case) -> Solution:
+        matrix = case.matrix(reading.optics)
+        fit = fit_from_cold(self.model.spline, matrix, self.shares)
+        return Solution(reading, case, _without_false_ends(fit, matrix))
+
+    def by_light(self, reading: Reading, case: Case, light: Light) -> Solution:
+        fit = light.alone.fit
+        number = fit.number * light.alone.detected
+        chords = case.matrix(reading.optics) @ number
+        fit = replace(
+            fit,
+            number=number / chords.sum(),
+            fitted=normalised(chords) + STRAY_SHARE,
+            jacobian=np.zeros((len(chords), len(fit.root))),
+        )
+        return Solution(reading, case, fit, self._pull(case, light, fit))
+
+    def best_optics(
+        self, by_chords: Solution, light: Light, probe: ProbeSettings
+    ) -> list[Solution]:
+        """Joint fits under the likeliest optics, then under those that are not ruled out."""
+        spline = self.model.spline.informed_by(light.witness)
+        own = by_chords.reading.optics
+        # The loss of the shortest chords is left as the chords found it: light adds little there.
+        probe = replace(probe, half_seen_chord_um=own.half_seen_um)
+        found = [
+            replace(explanation.optics, half_seen_error_um=own.half_seen_error_um)
+            for explanation in explain(spline, by_chords.case, self.shares, probe)
+            if abs(explanation.optics.split_share - own.split_share) > 2 * own.split_error
+        ]
+        trials = [self.together(by_chords, optics, light) for optics in (own, *found)]
+
+        def support(trial: Solution) -> float:
+            return trial.fit.log_evidence - BURDEN_OF_PROOF * bool(trial.reading.optics.split_share)
+
+        trials.sort(key=support, reverse=True)
+        return [t for t in trials if support(t) > support(trials[0]) - DECISIVE_LOG_ODDS]
+
+    def together(
+        self, by_chords: Solution, optics: Optics, light: Light, *others: Witness
+    ) -> Solution:
+        """With the shape and the noise of the chords' own fit."""
+        case, spline = by_chords.case, self.model.spline.informed_by(light.witness, *others)
+        matrix = case.matrix(optics)
+        start = replace(fresh_start(spline, matrix, self.shares), chords=by_chords.fit.state.chords)
+        fit = fit_counts(spline, matrix, self.shares, start, estimate_noise=False)
+        fit = _without_false_ends(fit, matrix, light.witness(fit.number)[2])
+        reading = replace(by_chords.reading, optics=optics)
+        return Solution(reading, case, fit, self._pull(case, light, fit))
+
+    def chord_misfit(self, fit: Fit) -> float:
+        return float(np.linalg.norm(fit.fitted - self.shares) / np.linalg.norm(self.shares))
+
+    def sizes_in_words(self, solution: Solution) -> str:
+        counted = self.model.counted(solution.case, solution.reading.optics)
+        volume = solution.fit.number * counted * solution.case.volume_um3
+        sizes_um = percentiles_um(self.model.edges_um, volume, PERCENTS)
+        return ", ".join(f"{float(f'{size:.3g}'):g}" for size in sizes_um)
+
+    def _pull(self, case: Case, light: Light, fit: Fit) -> Floats:
+        """How each error in the shape would move the fit through the scattering."""
+        shares, whitening = light.witness.light_shares(fit.number), light.witness.whitening
+        misfits = whitening @ (shares * light.response) @ case.shape_error.T
+        return (whitening @ shares @ self.model.spline.basis).T @ misfits
+
+
+def _without_false_ends(fit: Fit, matrix: Floats, *other_rows: Floats) -> Fit:
+    chords = matrix * fit.number
+    rows = np.vstack([chords * np.sqrt(fit.state.chords / fit.fitted)[:, None], *other_rows])
+    number = fit.number * detected_sizes(rows, chords.sum(axis=0))
+    return replace(fit, number=number, fitted=matrix @ number + STRAY_SHARE)
