@@ -177,6 +177,25 @@ qmom:
 
 # Growth kinetics from measured runs, and a cooling recipe for a target shape.
 morphology:
+  # A series sample's table of time, temperature and concentration, named under overrides. Kinetics
+  # are fitted to the samples that have one
+  process_table: null
+  # Solubility per kg of solvent at temperatures in C, as in {20: 244, 30: 289.5}
+  solubility_g_per_kg: null
+  # A square prism with flat ends (rod) or with pointed ends (kdp)
+  crystal: rod
+  # Mean width / length that the recipe aims for. Null makes no recipe
+  target_aspect_ratio: null
+  # The run whose seeds, solution and first temperature the recipe has; null: the first
+  start_like_sample: null
+  # Length of the recipe, minutes; null: that of the run that it starts like
+  batch_time_min: null
+  # The recipe stays above this, C; null: the lowest of the runs
+  lowest_temperature_c: null
+  # The recipe's fastest cooling, C per minute; null: the fastest of the runs
+  max_cooling_c_per_min: null
+  # Share to crystallise of what the lowest temperature could give
+  min_yield_share: 0.9
 
 # Settings for single samples, under their names. For example:
 #   overrides:

@@ -51,7 +51,7 @@ class Crystal:
         """The area of all the faces of each family; 0 for one that has grown out."""
         edges, count = self._edges, len(self.names)
         sizes = (sizes_um.reshape(-1, count) * (1 + TIE_BREAK * np.arange(count))).T
-        forward, backward, room = np.split((edges.limits @ sizes).min(axis=0), 3)
+        forward, backward, room = _least(edges.limits, sizes).reshape(3, -1, sizes.shape[1])
         lengths = np.maximum(forward + backward, 0) * (room > 0)
         areas = edges.faces @ (edges.offsets @ sizes * lengths)
         return np.maximum(areas, 0).T.reshape(sizes_um.shape)
@@ -62,7 +62,7 @@ class Crystal:
     def touching(self, sizes_um: Floats) -> Floats:
         """The same crystals, with the planes of vanished faces moved in until they touch."""
         sizes = sizes_um.reshape(-1, len(self.names)).T
-        return (self._reaches @ sizes).min(axis=0).T.reshape(sizes_um.shape)
+        return _least(self._reaches, sizes).T.reshape(sizes_um.shape)
 
     def vertices_um(self, sizes_um: Floats) -> Floats:
         """The corners of one crystal, as (vertex, 3)."""
@@ -127,6 +127,11 @@ class Crystal:
             forms = np.einsum("tp,tpf->tf", weights, self._distances[triples])
             bounds.append(scale * _distinct(forms[(weights > -ROUNDING).all(axis=1)]))
         return _stacked(bounds)
+
+
+def _least(forms: Floats, sizes: Floats) -> Floats:
+    """(group, crystal): the smallest of each group of `_stacked` forms."""
+    return (forms.reshape(-1, len(sizes)) @ sizes).reshape(*forms.shape[:2], -1).min(axis=0)
 
 
 def _distinct(forms: Floats) -> Floats:

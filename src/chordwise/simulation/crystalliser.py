@@ -1,15 +1,30 @@
 """A simulated seeded batch: single crystals grow, in small steps, from a cooling solution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from chordwise.arrays import Floats
+from chordwise.simulation.camera import Camera
+from chordwise.simulation.export import RUN_START, write_frame, write_icfbrm
 from chordwise.simulation.habits import Particles, Prism
+from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
 
 STEP_S = 10.0
+CAMERA = Camera()
+HITS_PER_SCAN, NOISE_C, NOISE_G_PER_KG = 6000, 0.02, 0.3
+SEEDS = Family(80, 0.25, 0.5, 0.1)
+# Runs that differ enough to show the kinetics: seeds in g/kg, and temperatures by minute.
+RUNS: dict[str, tuple[float, dict[float, float]]] = {
+    "slow": (4.0, {0: 35.0, 108: 28.0, 120: 28.0}),
+    "fast": (3.0, {0: 35.0, 20: 27.0, 48: 27.0}),
+    "stepped": (5.0, {0: 35.0, 45: 33.0, 60: 26.0, 72: 26.0}),
+}
 
 
 @dataclass(frozen=True)
@@ -79,3 +94,30 @@ class Crystalliser:
             self._dissolved_g_per_kg(sizes_um) / self.solubility_g_per_kg(temperature_c) - 1, 0
         )
         return (self._speed * [100.75 * excess**1.74, 12.21 * excess**1.48])[:, None]
+
+
+def record_run(
+    folder: Path,
+    vessel: Crystalliser,
+    cooling: Mapping[float, float],
+    rng: np.random.Generator,
+    scans: int = 25,
+    frames_per_scan: int = 3,
+) -> None:
+    """Cool through these temperatures by minute, and write cld.csv, frames/ and process.csv."""
+    minutes, temperatures_c = np.transpose(list(cooling.items()))
+    temperature_c = partial(np.interp, xp=60 * minutes, fp=temperatures_c)
+    moments = (scans - 1) * frames_per_scan + 1
+    probe, counts, rows = Probe(), [], ["time,temperature_c,concentration_g_per_kg\n"]
+    for index, time_s in enumerate(np.linspace(0, 60 * minutes[-1], moments).tolist()):
+        vessel.run_until(time_s, temperature_c)
+        write_frame(folder / "frames", CAMERA.frame(vessel.suspension, rng), time_s)
+        if index % frames_per_scan == 0:
+            counts.append(probe.scan(vessel.suspension, HITS_PER_SCAN, rng))
+        read_c, read_g_per_kg = rng.normal(
+            [vessel.temperature_c, vessel.concentration_g_per_kg], [NOISE_C, NOISE_G_PER_KG]
+        )
+        clock = RUN_START + timedelta(seconds=round(time_s))
+        rows.append(f"{clock},{read_c:.2f},{read_g_per_kg:.2f}\n")
+    write_icfbrm(folder / "cld.csv", probe.edges_um, counts, 60 * minutes[-1] / (scans - 1))
+    (folder / "process.csv").write_text("".join(rows), encoding="ascii")

@@ -1,0 +1,68 @@
+"""The cost of simulating a batch and of planning its cooling anew, and the closed loop's misses.
+
+    python benchmarks/cooling.py [--misses]
+
+Everything is simulated, on the two-hour batch of KDP in the `shape_control` validation case. The
+baseline is the same balance with a convex hull for each crystal's volume.
+"""
+
+import copy
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from chordwise.morphology.balance import seeded, simulate
+from chordwise.morphology.controller import Controller
+from chordwise.morphology.cooling import linear_cooling, optimise_cooling
+from chordwise.morphology.laws import Nucleation
+from chordwise.morphology.substances import KDP, POTASH_ALUM
+from chordwise.validation.cases import shape_control as case
+
+PROBLEM = case.KNOTS_S, case.FIRST_C, case.TARGET, case.LIMITS
+SPEEDS = ((1.2, 1), (0.8, 1), (1, 1.2), (1, 0.8), (1.2, 1.2), (0.8, 0.8))
+
+
+def times() -> None:
+    seeds, linear = case.seeds(), linear_cooling(case.KNOTS_S, case.FIRST_C, case.LIMITS)
+    by_hulls = copy.copy(KDP.crystal)
+    by_hulls.volume_um3 = np.vectorize(
+        lambda sizes_um: ConvexHull(KDP.crystal.vertices_um(sizes_um)).volume, signature="(n)->()"
+    )
+    alum_um = seeds.sizes_um[:, 1:] * [1, 1.15, 1.08]
+    batches = {
+        "KDP, with hulls (baseline)": (replace(KDP, crystal=by_hulls), seeds),
+        "KDP": (KDP, seeds),
+        "KDP with nucleation": (replace(KDP, nucleation=Nucleation(1e6, 2, np.ones(2))), seeds),
+        "Potash alum": (POTASH_ALUM, seeded(POTASH_ALUM, alum_um, 2, POTASH_ALUM.solubility(35.0))),
+    }
+    took_s = {}
+    for name, batch in batches.items():
+        start_s = time.process_time()
+        simulate(*batch, linear, case.KNOTS_S)
+        took_s[name] = time.process_time() - start_s
+    # Replanning is dearest early, with most ramps ahead, and when the target is out of reach.
+    for name, error in (("reachable", 1.0), ("out of reach", 1.3)):
+        controller = Controller(KDP, seeds, *PROBLEM)
+        expected = simulate(KDP, seeds, controller.profile, np.array([0, 900.0])).at(-1)
+        start_s = time.process_time()
+        controller.update(900, expected.mean_sizes_um * [error, 1])
+        state = "reached" if controller.recipe.reached else "not reached"
+        took_s[f"Replanning, {name} ({state})"] = time.process_time() - start_s
+    baseline_s = next(iter(took_s.values()))
+    for name, seconds in took_s.items():
+        print(f"{name:42}{seconds:7.3f} s of CPU, {seconds / baseline_s:.3f} of the baseline")
+
+
+def misses() -> None:
+    planned = optimise_cooling(KDP, case.seeds(), *PROBLEM).profile
+    for speed in SPEEDS:
+        ratios = case.open_loop(planned, speed), case.closed_loop(speed)[0]
+        opened, closed = map(case.miss_percent, ratios)
+        print(f"Length and width growth x {speed}: open {opened:+.1f} %, closed {closed:+.1f} %")
+
+
+if __name__ == "__main__":
+    misses() if "--misses" in sys.argv else times()

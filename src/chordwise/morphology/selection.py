@@ -1,0 +1,54 @@
+"""Which samples of a campaign are growth runs. It is asked at every start, so it imports little."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from chordwise.campaign.digests import input_digest
+from chordwise.errors import InputError
+from chordwise.morphology.settings import MorphologySettings, refusal
+
+
+def growth_runs(
+    campaign: MorphologySettings,
+    samples: Mapping[str, MorphologySettings],
+    series: Collection[str],
+    failed: Collection[str],
+) -> list[str]:
+    """The samples with a process table, once the settings are known to make sense together."""
+    for name, own in samples.items():
+        place = f"overrides.{name}.morphology"
+        if replace(own, process_table=campaign.process_table) != campaign:
+            cause = "only process_table can differ between samples"
+            raise InputError("config.yaml", cause, "Move the rest up to 'morphology:'", place)
+        if own.process_table != campaign.process_table and own.process_table and name not in series:
+            cause = "a process table needs a series of chord length scans"
+            raise InputError("config.yaml", cause, "Give the sample a cld and mode series", place)
+    runs = [name for name in series if samples[name].process_table]
+    if not runs:
+        if (campaign.target_aspect_ratio or campaign.process_table) and not failed:
+            remedy = "Name one under overrides for each series sample"
+            raise refusal("process_table", "no series sample has a process table", remedy)
+        return []
+    _check_solubility(campaign.solubility_g_per_kg or {})
+    if campaign.start_like_sample not in (None, *runs, *failed):
+        cause = f"'{campaign.start_like_sample}' is no sample with a process table"
+        raise refusal("start_like_sample", cause, f"Choose from {', '.join(runs)}")
+    return runs
+
+
+def hashed_table(settings: MorphologySettings) -> dict[str, str]:
+    """The path and hash of a run's table, as `Plan.source` gives them for a sheet's column."""
+    path = Path(str(settings.process_table).replace("\\", "/"))
+    return {path.as_posix(): input_digest(path)}
+
+
+def _check_solubility(points: Mapping[float, float]) -> None:
+    remedy = "Give g per kg of solvent at two or more temperatures, as in {20: 244, 30: 289.5}"
+    if len(points) < 2:
+        raise refusal("solubility_g_per_kg", "the kinetics need a solubility curve", remedy)
+    if any(low >= high for low, high in pairwise([0, *(points[t] for t in sorted(points))])):
+        raise refusal(
+            "solubility_g_per_kg", "it must be positive and rise with temperature", remedy
+        )

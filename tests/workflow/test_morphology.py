@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from chordwise.errors import InputError
+from chordwise.morphology.selection import growth_runs
+from chordwise.morphology.settings import MorphologySettings
+from chordwise.simulation.crystalliser import SEEDS, Crystalliser, record_run
+
+CONFIG = """
+morphology:
+  crystal: kdp
+  solubility_g_per_kg: {25: 264.4, 30: 289.5, 35: 319.2}
+  target_aspect_ratio: 0.44
+overrides:
+  batch: {morphology: {process_table: process.csv}}
+"""
+
+
+def test_a_run_gives_kinetics_and_a_recipe_and_its_table_is_watched(
+    tmp_path, chordwise, table, write_campaign
+):
+    rng, results = np.random.default_rng(1), tmp_path / "results" / "_morphology"
+    cooling = {0: 35, 30: 33, 45: 28, 60: 28}
+    record_run(tmp_path, Crystalliser(SEEDS, 4, 35, rng), cooling, rng, scans=13)
+    row = {"cld": "cld.csv", "images": "frames", "pixel_size_um": 1.2, "mode": "series"}
+    write_campaign(tmp_path, {"sample": "batch", **row}, config=CONFIG)
+    chordwise("run", tmp_path, "results/_morphology_figures")
+    fitted = {row["parameter"]: row for row in table(results / "kinetics.csv")}
+    true_rate = 100.75 * float(fitted["reference_supersaturation"]["estimate"]) ** 1.74
+    assert float(fitted["length_rate_um_s"]["estimate"]) == pytest.approx(true_rate, rel=0.3)
+    recipe = table(results / "recipe.csv")
+    assert float(recipe[-1]["aspect_ratio"]) == pytest.approx(0.44, rel=0.02)
+    assert "One run only" in recipe[0]["warnings"]
+    assert (tmp_path / "results" / "_morphology_figures" / "crystals.png").exists()
+
+    process = tmp_path / "process.csv"
+    process.write_text(process.read_text().replace("_g_per_kg", ""))
+    said = chordwise("run", tmp_path, "results/_morphology_figures", succeeds=False)
+    assert "process.csv, row 1, column 3" in said.stdout + said.stderr
+
+
+@pytest.mark.parametrize(
+    ("campaign", "own", "series", "said"),
+    [
+        ({"solubility_g_per_kg": None}, {}, ["a"], "need a solubility curve"),
+        ({"solubility_g_per_kg": {20: 9, 30: 8}}, {}, ["a"], "rise with temperature"),
+        ({"start_like_sample": "b"}, {}, ["a"], "Choose from a"),
+        ({"target_aspect_ratio": 0.4}, {"process_table": None}, ["a"], "no series sample has"),
+        ({}, {"crystal": "kdp"}, ["a"], "only process_table can differ"),
+        ({}, {}, [], "needs a series"),
+    ],
+)
+def test_settings_that_do_not_go_together_stop_the_plan(campaign, own, series, said):
+    shared = MorphologySettings(**({"solubility_g_per_kg": {20: 8, 30: 9}} | campaign))
+    sample = replace(shared, **({"process_table": "a.csv"} | own))
+    with pytest.raises(InputError, match=said):
+        growth_runs(shared, {"a": sample}, series, [])
