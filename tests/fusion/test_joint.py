@@ -15,6 +15,7 @@ from chordwise.inversion.bayes.estimator import estimate
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.shape_prior import shape_prior
+from chordwise.reports.figures.fusion import sensors_panel
 from chordwise.simulation.habits import Prism
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer
@@ -54,6 +55,7 @@ def test_faceted_rods_get_their_lengths(fuse, rng):
     rods = Slurry((Family(110, 0.35, 0.3, 0.15),), Prism())
     _, joint = fuse([rods], rods, rods, instrument=replace(INSTRUMENT, particle_index=None))
     truth = rods.true_sizes(rng)
+    assert [row[-1] for row in sensors_panel(joint).table[1:]] == ["chords, scattering, frames"]
     assert joint["sensors_agree"]
     for name in ("dv10_um", "dv50_um", "dv90_um"):
         assert joint[name] == pytest.approx(truth[name], rel=0.07)

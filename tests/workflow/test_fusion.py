@@ -4,13 +4,15 @@ import sys
 import numpy as np
 import pytest
 
+from chordwise.campaign.samples import load_campaign
+from chordwise.campaign.store import open_stage
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.simulation.slurry import Family, Slurry
 
 OPTICS = "diffraction: {wavelength_um: 0.6328, medium_index: 1.33, particle_index: 1.59}\n"
 
 
-def test_a_campaign_with_scattering(tmp_path, chordwise, table, write_beads, write_campaign, rng):
+def test_a_campaign_with_scattering(tmp_path, chordwise, write_beads, write_campaign, rng):
     dv50_um, instrument = write_beads(tmp_path, frames=0), Diffractometer(particle_index=1.59)
     repeats = instrument.measure(Slurry((Family(70, 0.2),)), rng, repeats=2)["intensity"].values
     columns = np.transpose([instrument.edges_deg[:-1], instrument.edges_deg[1:], *repeats])
@@ -19,22 +21,23 @@ def test_a_campaign_with_scattering(tmp_path, chordwise, table, write_beads, wri
     both = {"sample": "both", "cld": "cld.csv", "aspect_ratio": 1, "diffraction": "light.csv"}
     write_campaign(tmp_path, both, {"sample": "light", "diffraction": "light.csv"}, config=OPTICS)
 
-    chordwise("run", tmp_path, "results/summary.csv", "results/both/scattering_figures")
+    bases = {
+        "both/joint": "length",
+        "both/pareto": "sphere_diameter",
+        "light/diffraction": "sphere_diameter",
+    }
+    figures = "results/light/scattering_figures"
+    chordwise("run", tmp_path, figures, *(f"results/{name}.nc" for name in bases))
 
-    rows = {(row["sample"], row["method"]): row for row in table(tmp_path / "results/summary.csv")}
-    recommended = [key for key, row in rows.items() if row["recommended"] == "true"]
-    assert recommended == [("both", "joint"), ("light", "diffraction")]
-    for key, basis in (
-        (("both", "joint"), "length"),
-        (("both", "pareto"), "sphere_diameter"),
-        (("light", "diffraction"), "sphere_diameter"),
-    ):
-        assert rows[key]["size_basis"] == basis
-        assert float(rows[key]["dv50_um"]) == pytest.approx(dv50_um, rel=0.05)
+    samples = load_campaign(tmp_path).samples
+    assert [sample.methods[0] for sample in samples.values()] == ["joint", "diffraction"]
+    for name, basis in bases.items():
+        result = open_stage(tmp_path / f"results/{name}.nc")
+        assert result.attrs["size_basis"] == basis
+        assert result["dv50_um"] == pytest.approx(dv50_um, rel=0.05)
     logs = [log.read_text() for log in tmp_path.glob("logs/samples/*/scattering_matrix.log")]
     assert sorted("Reused" in log for log in logs) == [False, True]
-    captions = (tmp_path / "results/both/scattering_figures/captions.json").read_text()
-    assert "chords, scattering" in captions
+    assert "used Mie theory" in (tmp_path / figures / "captions.json").read_text()
 
 
 def test_other_samples_import_nothing_of_it():
