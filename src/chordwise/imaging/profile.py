@@ -6,7 +6,7 @@ from chordwise.arrays import Floats
 
 # Shares of the half-length. They crowd toward the tip, where habits differ, but stop short of it,
 # where blur rounds every habit alike.
-STATIONS = np.array([0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.95])
+STATIONS = np.array([0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.95, 0.975])
 
 
 def width_profile(hull: Floats) -> Floats:

@@ -58,6 +58,7 @@ def describe_shapes(
         attrs={
             "pixel_size_um": float(pixel_size_um),
             "min_area_um2": float(objects.attrs["min_area_px"] * pixel_size_um**2),
+            "outline_style": objects.attrs.get("outline_style", "smooth"),
             "time_source": objects.attrs["time_source"],
             "folder": folder,
         },

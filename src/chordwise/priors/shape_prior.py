@@ -18,10 +18,12 @@ from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
 from chordwise.priors.time_windows import knot_times, moved_to, nearest_objects, seconds
 
+# What an edge blurred by one or two pixels does to a sharp-tipped object's outline.
+TIP_LOSS_PX, WIDTH_GAIN_PX = 2.0, 0.25
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
-MEASURING_ERROR, TUMBLING_ERROR = 0.015, 0.03
+MEASURING_ERROR, TUMBLING_ERROR, RAGGED_ERROR = 0.015, 0.03, 0.1
 END_ERROR = 0.015  # shallow end faces hardly show in an outline, but add to its length
-WIDTH_ERROR_PX, LENGTH_ERROR_PX = 0.4, 1.5  # blur widens an object and wears its tips
+WIDTH_ERROR_PX, LENGTH_ERROR_PX = 0.4, 1.5
 ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
 # A family's trend of shape with length is followed this many standard deviations, then held.
@@ -88,10 +90,8 @@ def _assumed(given: float | None) -> xr.Dataset:
 
 
 def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) -> xr.Dataset:
-    log_length, log_ratio = (
-        np.log(shapes["length_um"].values),
-        np.log(shapes["aspect_ratio"].values),
-    )
+    pixel_um = shapes.attrs.get("pixel_size_um", 0.0)
+    log_length, log_ratio = _before_blur(shapes, solid, pixel_um)
     weight = shapes["edge_weight"].values
     knots = knot_times(shapes) if series and "time" in shapes else np.array([], "datetime64[ns]")
 
@@ -105,7 +105,7 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         law = fit_shape_law(lengths, ratios, weight[chosen], view)
         variance += MEASURING_ERROR**2 + solid.tumbling * TUMBLING_ERROR**2
         variance += (solid.habit != "ellipse") * END_ERROR**2
-        pixel_um = shapes.attrs.get("pixel_size_um", 0.0)
+        variance += (shapes.attrs.get("outline_style") == "ragged") * RAGGED_ERROR**2
         return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um)
 
     cases = [case(nearest_objects(shapes, time_s), time_s) for time_s in seconds(knots)]
@@ -122,6 +122,16 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
             "missing. Add frames."
         )
     return with_warnings(prior.assign_attrs(shape_source="measured"), messages)
+
+
+def _before_blur(shapes: xr.Dataset, solid: Solid, pixel_um: float) -> tuple[Floats, Floats]:
+    """ln(length) and ln(aspect ratio), with what blur takes from the tips given back."""
+    slender = 1 - shapes["aspect_ratio"].values
+    # Corners are sharp at any aspect ratio. An ellipse's tips are sharp only when it is slender.
+    sharpness = slender**3 if solid.habit == "ellipse" else np.minimum(3 * slender, 1)
+    length_um = shapes["length_um"].values + TIP_LOSS_PX * pixel_um * sharpness
+    width_um = shapes["width_um"].values - WIDTH_GAIN_PX * pixel_um * slender
+    return np.log(length_um), np.log(width_um / length_um)
 
 
 def _measured_case(
