@@ -1,8 +1,15 @@
 from chordwise.campaign.job import running
+from chordwise.caveats import with_warnings
 from chordwise.inversion.bayes.estimator import estimate
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
+
+TWO_SHAPES = (
+    "This sample holds two shapes, which these sizes do not separate. Use two_shapes.csv, or the "
+    "report's section on them."
+)
 
 with running(globals()) as job:
     stages = job.read("cld"), job.read("prior"), job.read("matrices")
     series = SeriesSettings(job.params.average_scans) if job.series else None
-    job.write(estimate(*stages, job.settings("probe", ProbeSettings), series))
+    result = estimate(*stages, job.settings("probe", ProbeSettings), series)
+    job.write(with_warnings(result, [TWO_SHAPES]) if job.params.two_shapes else result)

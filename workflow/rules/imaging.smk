@@ -1,22 +1,3 @@
-from pathlib import Path
-
-from chordwise.campaign.digests import UNREADABLE, digest_of, input_digest
-from chordwise.errors import InputError
-from chordwise.imaging.frame_files import mask_files
-
-
-def masks_digest(sample):
-    """The folder of a sample's masks with their hash, so that an edited mask reruns detection."""
-    folder = sample.settings.detection.masks
-    if not folder:
-        return {}
-    try:
-        masks = mask_files(Path(folder), sample.row.images)
-    except InputError:
-        return {folder: UNREADABLE}  # the job explains it, and fails this sample alone
-    return {folder: digest_of({stem: input_digest(path) for stem, path in masks.items()})}
-
-
 rule detect_objects:
     """Outlines in every frame, accepted or rejected."""
     input:
@@ -33,7 +14,7 @@ rule detect_objects:
         runtime=120,
     params:
         settings=plan.settings("detection"),
-        source=plan.of_sample(masks_digest),
+        source=plan.masks,
         library=plan.library,
     script:
         "../../scripts/detect_objects.py"

@@ -36,6 +36,7 @@ rule bayes_inversion:
         runtime=10,
     params:
         settings=plan.settings("probe", columns=("mode",)),
+        two_shapes=plan.of_sample(lambda sample: sample.settings.two_shapes.wanted),
         average_scans=plan.of_sample(
             lambda sample: sample.has_trend and sample.settings.series.average_scans
         ),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from chordwise.atomic import write_text
 from chordwise.errors import InputError
-from chordwise.imaging.frame_files import frame_files
+from chordwise.imaging.frame_files import frame_files, mask_files
 
 STATE = Path(".chordwise")
 UNREADABLE = "unreadable"
@@ -74,6 +74,14 @@ def input_digest(path: Path, frames: bool = False) -> str:
         return digest_of(folder_digests(path)) if frames else file_digest(path)
     except (OSError, InputError):
         return UNREADABLE
+
+
+def masks_digest(folder: Path, frames: Path) -> str:
+    try:
+        masks = mask_files(folder, frames)
+    except InputError:
+        return UNREADABLE
+    return digest_of({stem: input_digest(path) for stem, path in masks.items()})
 
 
 def _read_memo(path: Path) -> dict[str, list]:

@@ -16,14 +16,14 @@ def retire_outdated(folder: Path, outputs: Collection[str], samples: Collection[
 
     The results of a sample that was taken out of the sheet are left alone.
     """
-    outdated = (Path(name) for name in _manifest(folder) if name not in outputs)
+    outdated = (Path(name) for name in current_outputs(folder) if name not in outputs)
     _remove(folder, (path for path in outdated if _owner(path) in ("", *samples)))
     write_text(folder / MANIFEST, json.dumps(sorted(outputs)))
 
 
 def withdraw(folder: Path, failed: Collection[str]) -> None:
     """Remove the answers of these samples, and the summaries that include them."""
-    _remove(folder, (p for p in map(Path, _manifest(folder)) if _owner(p) in ("", *failed)))
+    _remove(folder, (p for p in map(Path, current_outputs(folder)) if _owner(p) in ("", *failed)))
 
 
 def drop_old_caches(folder: Path, library: str) -> None:
@@ -41,7 +41,8 @@ def _owner(path: Path) -> str:
     )
 
 
-def _manifest(folder: Path) -> list[str]:
+def current_outputs(folder: Path) -> list[str]:
+    """The answers that the last run set out to make, relative to the campaign."""
     return json.loads((folder / MANIFEST).read_bytes()) if (folder / MANIFEST).exists() else []
 
 

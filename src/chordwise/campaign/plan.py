@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from chordwise.atomic import write_text
-from chordwise.campaign.digests import input_digest, library_digest
+from chordwise.campaign.digests import input_digest, library_digest, masks_digest
 from chordwise.campaign.failures import WITHOUT_FAILED, record_failure, recorded_failures
 from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated
 from chordwise.campaign.samples import Sample, load_campaign
@@ -80,6 +80,12 @@ class Plan:
             return {path.as_posix(): self._digest(path, frames=column == "images")}
 
         return self.of_sample(hashed)
+
+    def masks(self, wildcards: Any) -> dict[str, str]:
+        """The folder of a sample's masks with their hash, so that an edit reruns detection."""
+        sample = self.samples[wildcards.sample]
+        folder, frames = sample.settings.detection.masks, sample.row.images
+        return {folder: masks_digest(Path(folder), frames)} if folder and frames else {}
 
     def where(self, condition: Callable[[Sample], object], pattern: str) -> PerSample:
         """This file for the samples that meet the condition, and none for the others."""

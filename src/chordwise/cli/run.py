@@ -1,6 +1,7 @@
 """chordwise run"""
 
 import csv
+import json
 import signal
 import subprocess
 import sys
@@ -74,8 +75,20 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
         with summary.open(encoding="utf-8-sig", newline="") as file:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]
         show_results([row for row in rows if row["method"] != "failed"])
+        _show_section_warnings(folder)
     if current and report.exists():
         click.echo(f"\nReport: {report.resolve()}")
     for sample, message in failures.items():
         click.echo(f"Error{f' in sample {sample}' if sample else ''}: {message}", err=True)
     return 1 if failures else 0
+
+
+def _show_section_warnings(folder: Path) -> None:
+    """Trends and optional stages keep their warnings with their figures, not in the summary."""
+    from chordwise.campaign.housekeeping import current_outputs
+
+    for output in map(Path, current_outputs(folder)):
+        if (index := folder / output / "captions.json").is_file():
+            messages = (m for panel in json.loads(index.read_bytes()) for m in panel["warnings"])
+            for message in dict.fromkeys(messages):
+                warn(f"{output.parts[1].lstrip('_')}: {message}")

@@ -1,6 +1,7 @@
 """Choosing the model particle whose silhouettes look like those in the frames."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -11,9 +12,10 @@ from chordwise.imaging.profile import width_profile
 from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
 
-CAP_SLOPES_DEG = (0.0, 10.0, 20.0, 30.0, 38.0, 45.0, 52.0, 60.0, 70.0)
+CAP_SLOPES_DEG = (0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0)
+FINER_STEPS_DEG = (-5, -3, -1.5, 0, 1.5, 3, 5)
 # A habit that misses the mean profile by more than this share of the width gives way to it.
-LARGEST_MISS = 0.04
+LARGEST_MISS = 0.05
 FEWEST_OBJECTS, MOST_OBJECTS = 30, 1000
 ALIKE_LOG_RATIO = 0.04
 
@@ -37,17 +39,28 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
     )
     if settings.habit == "outline":
         return outline
-    misses = {
-        solid: profiles - _expected_profiles(solid, ratios)
-        for solid in (prisms if settings.habit == "prism" else [ellipse, *prisms])
-    }
-    best = min(misses, key=lambda solid: np.median((misses[solid] ** 2).mean(axis=1)))
-    miss = np.sqrt(np.mean(np.median(misses[best], axis=0) ** 2))
+    pixel_share = shapes.attrs.get("pixel_size_um", 0.0) / np.median(
+        shapes["length_um"].values[widest]
+    )
+
+    @cache
+    def misses(solid: Solid) -> Floats:
+        worn = pixel_share * solid.tip_loss_px(np.median(ratios))
+        return profiles - _expected_profiles(solid, ratios, float(worn))
+
+    def closest(solids: list[Solid]) -> Solid:
+        return min(solids, key=lambda solid: float(np.median((misses(solid) ** 2).mean(axis=1))))
+
+    best = closest(prisms if settings.habit == "prism" else [ellipse, *prisms])
+    if best.habit == "prism" and settings.cap_slope_deg is None:
+        finer_deg = np.unique((best.cap_slope_deg + np.array(FINER_STEPS_DEG)).clip(0))
+        best = closest([replace(best, cap_slope_deg=float(slope_deg)) for slope_deg in finer_deg])
+    miss = np.sqrt(np.mean(np.median(misses(best), axis=0) ** 2))
     # Tilted silhouettes do not show a particle's own outline, so they always get a habit.
     return outline if miss > LARGEST_MISS and settings.habit == "auto" and not tumbling else best
 
 
-def _expected_profiles(solid: Solid, seen_ratios: Floats) -> Floats:
+def _expected_profiles(solid: Solid, seen_ratios: Floats, worn: float) -> Floats:
     """The solid's mean profile among silhouettes with about each of these aspect ratios."""
     if solid.tumbling:
         typical = np.median(seen_ratios)
@@ -64,7 +77,7 @@ def _expected_profiles(solid: Solid, seen_ratios: Floats) -> Floats:
     hulls, model_ratios, weights = _silhouettes(solid, true_ratios)
     distance = (np.log(seen_ratios[:, None] / model_ratios) / ALIKE_LOG_RATIO) ** 2 / 2
     alike = np.exp(distance.min(axis=1, keepdims=True) - distance) * weights
-    return alike @ [width_profile(hull) for hull in hulls] / alike.sum(axis=1, keepdims=True)
+    return alike @ [width_profile(hull, worn) for hull in hulls] / alike.sum(axis=1, keepdims=True)
 
 
 def _silhouettes(solid: Solid, true_ratios: Floats) -> tuple[list[Floats], Floats, Floats]:

@@ -18,8 +18,7 @@ from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
 from chordwise.priors.time_windows import knot_times, moved_to, nearest_objects, seconds
 
-# What an edge blurred by one or two pixels does to a sharp-tipped object's outline.
-TIP_LOSS_PX, WIDTH_GAIN_PX = 2.0, 0.25
+WIDTH_GAIN_PX = 0.25  # of a thin object, from blur
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
 MEASURING_ERROR, TUMBLING_ERROR, RAGGED_ERROR = 0.015, 0.03, 0.1
 END_ERROR = 0.015  # shallow end faces hardly show in an outline, but add to its length
@@ -126,11 +125,9 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
 
 def _before_blur(shapes: xr.Dataset, solid: Solid, pixel_um: float) -> tuple[Floats, Floats]:
     """ln(length) and ln(aspect ratio), with what blur takes from the tips given back."""
-    slender = 1 - shapes["aspect_ratio"].values
-    # Corners are sharp at any aspect ratio. An ellipse's tips are sharp only when it is slender.
-    sharpness = slender**3 if solid.habit == "ellipse" else np.minimum(3 * slender, 1)
-    length_um = shapes["length_um"].values + TIP_LOSS_PX * pixel_um * sharpness
-    width_um = shapes["width_um"].values - WIDTH_GAIN_PX * pixel_um * slender
+    seen_ratio = shapes["aspect_ratio"].values
+    length_um = shapes["length_um"].values + pixel_um * solid.tip_loss_px(seen_ratio)
+    width_um = shapes["width_um"].values - pixel_um * WIDTH_GAIN_PX * (1 - seen_ratio)
     return np.log(length_um), np.log(width_um / length_um)
 
 

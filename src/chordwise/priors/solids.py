@@ -14,6 +14,7 @@ Habit = Literal["ellipse", "prism", "outline"]
 
 ELLIPSE_VERTICES = 48
 OUTLINE_SIDES = 12
+TIP_LOSS_PX = 2.0  # from two sharp tips, when the edge is blurred by a pixel or two
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,14 @@ class Solid:
         half = np.column_stack([x.ravel(), np.outer(radius, np.cos(turn)).ravel()])
         # Rounding merges corners that all but coincide, between which a side has no direction.
         return convex_hull(np.vstack([half, -half]).round(9))
+
+    def tip_loss_px(self, seen_ratio: Any) -> Any:
+        """The length that a blurred edge takes from the measured outline."""
+        slender = 1 - seen_ratio
+        if self.habit == "ellipse":
+            return TIP_LOSS_PX * slender**3  # its tips are sharp only when it is slender
+        pointed = np.interp(self.cap_slope_deg, [0, 45], [0.4, 1])
+        return TIP_LOSS_PX * pointed * np.minimum(3 * slender, 1)
 
     def volume(self, ratio: float) -> float:
         if self.habit == "ellipse":

@@ -13,7 +13,7 @@ from chordwise.arrays import Floats
 from chordwise.inversion.bayes.count_fit import effective_chords
 from chordwise.inversion.bayes.model import Model, Optics
 from chordwise.inversion.bayes.optics import (
-    BURDEN_OF_PROOF,
+    HOPELESS,
     LEAST_SPLIT_ERROR,
     Explanation,
     explain,
@@ -73,7 +73,7 @@ def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Ex
     if not others:
         return found
     (rival,) = others
-    if rival.optics.split_share and rival.log_evidence < best.log_evidence - BURDEN_OF_PROOF:
+    if rival.optics.split_share and rival.log_evidence < best.log_evidence - HOPELESS:
         return [best]
     odds = _frame_support(model, case, best.fit.number) - _frame_support(
         model, case, rival.fit.number
