@@ -3,7 +3,7 @@
 TITLES = {
     "bayes": "Bayesian estimate",
     "diffraction": "Diffraction, as spheres",
-    "images": "Frames alone",
+    "images": "Images alone",
     "joint": "All sensors together",
     "method1": "Published Method 1",
     "method2": "Published Method 2",

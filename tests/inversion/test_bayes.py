@@ -191,3 +191,12 @@ def test_sizes_from_frames_alone_have_an_interval(shapes_of, rng):
     assert float(result["dn50_um"]) == pytest.approx(truth["dn50_um"], rel=0.03)
     assert covers(result, "dv50", truth["dv50_um"])
     assert result["dv50_high_um"] / result["dv50_low_um"] < 1.4
+
+
+def test_round_fines_too_small_to_be_imaged_are_not_taken_for_needles(cld_of, shapes_of, rng):
+    slurry = Slurry((Family(30, 0.15, 0.8, 0.05, 0, 0.8), Family(250, 0.2, 0.25, 0.1, 0, 0.2)))
+    cld = cld_of(Probe().scan(slurry, 50_000, rng), Probe().edges_um)
+    result = estimate_sizes("bayes", cld, shapes_of(slurry, 1000, rng, 2000), None, Settings())
+    truth = slurry.true_sizes(rng)
+    assert covers(result, "dn50", truth["dn50_um"]) and covers(result, "dv50", truth["dv50_um"])
+    assert warned(result, "miss the small")

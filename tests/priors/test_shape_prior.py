@@ -26,7 +26,7 @@ def median_ratio(prior, length_um, case=0):
     ("habit", "slope_deg"), [(Spheroid(), None), (Prism(0), 0), (Prism(45), 45)]
 )
 def test_the_habit_is_recognised(habit, slope_deg, tumbling, shapes_of, rng):
-    shapes = shapes_of(Slurry((Family(100, 0.3, 0.3, 0.15),), habit, tumbling), 300, rng)
+    shapes = shapes_of(Slurry((Family(100, 0.3, 0.3, 0.15),), habit, tumbling), 2000, rng)
     solid = choose_solid(shapes, tumbling, AUTO)
     assert solid.habit == ("ellipse" if slope_deg is None else "prism")
     assert slope_deg is None or solid.cap_slope_deg == pytest.approx(slope_deg, abs=15)

@@ -49,7 +49,7 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
         return profiles - _expected_profiles(solid, ratios, float(worn))
 
     def closest(solids: list[Solid]) -> Solid:
-        return min(solids, key=lambda solid: float(np.median((misses(solid) ** 2).mean(axis=1))))
+        return min(solids, key=lambda solid: _trimmed_mean((misses(solid) ** 2).mean(axis=1)))
 
     best = closest(prisms if settings.habit == "prism" else [ellipse, *prisms])
     if best.habit == "prism" and settings.cap_slope_deg is None:
@@ -58,6 +58,11 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
     miss = np.sqrt(np.mean(np.median(misses(best), axis=0) ** 2))
     # Tilted silhouettes do not show a particle's own outline, so they always get a habit.
     return outline if miss > LARGEST_MISS and settings.habit == "auto" and not tumbling else best
+
+
+def _trimmed_mean(values: Floats) -> float:
+    """Without the worst tenth, which may be clumps or broken crystals."""
+    return float(values[values <= np.quantile(values, 0.9)].mean())
 
 
 def _expected_profiles(solid: Solid, seen_ratios: Floats, worn: float) -> Floats:

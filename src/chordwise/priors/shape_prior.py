@@ -1,7 +1,7 @@
 """The distribution of aspect ratio at every length, with the ways in which it may be wrong.
 
 A prior has one or more "cases": moments of a run when it follows frames through time, or
-alternative shapes when the shape is assumed.
+alternative shapes where the shape is assumed.
 """
 
 import numpy as np
@@ -27,6 +27,7 @@ ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
 # A family's trend of shape with length is followed this many standard deviations, then held.
 TREND_REACH = 3.0
+COMPACT_RATIO = 0.75
 MOST_OBJECTS = 5000
 FEWEST_OBJECTS = 100
 ASSUMED_RATIOS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
@@ -102,13 +103,15 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
             lengths = moved_to(time_s, times_s, lengths)[0]
             ratios, variance = moved_to(time_s, times_s, ratios)
         law = fit_shape_law(lengths, ratios, weight[chosen], view)
-        variance += MEASURING_ERROR**2 + solid.tumbling * TUMBLING_ERROR**2
-        variance += (solid.habit != "ellipse") * END_ERROR**2
+        faceted = solid.habit != "ellipse"
+        variance += MEASURING_ERROR**2 + faceted * END_ERROR**2
+        # Tilted facets leave the habit in doubt as well.
+        variance += solid.tumbling * (TUMBLING_ERROR * (1 + faceted)) ** 2
         variance += (shapes.attrs.get("outline_style") == "ragged") * RAGGED_ERROR**2
         return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um)
 
     cases = [case(nearest_objects(shapes, time_s), time_s) for time_s in seconds(knots)]
-    prior = xr.concat(cases or [case(np.arange(len(weight)))], "case")
+    prior = xr.concat(cases or _with_round_fines(case(np.arange(len(weight))), view), "case")
     messages = warnings_of(shapes)
     if cases:
         prior["case_time"] = ("case", knots, {"long_name": "moment that the case describes"})
@@ -121,6 +124,21 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
             "missing. Add frames."
         )
     return with_warnings(prior.assign_attrs(shape_source="measured"), messages)
+
+
+def _with_round_fines(measured: xr.Dataset, view: Projection) -> list[xr.Dataset]:
+    """The measured case, and one in which particles too small to be imaged are compact."""
+    imaged = measured["imaged_share"].values.cumsum() > 0.005
+    compact = log_normal_ratios(np.log(COMPACT_RATIO), GIVEN_RATIO_SPREAD)
+    unseen = ~imaged & (view.visible @ compact < 0.5)
+    if not unseen.any():
+        return [measured]
+    other = measured.copy(deep=True)
+    other["aspect_probability"].values[unseen] = compact
+    other["shape_error"].values[:, unseen] = 0
+    other["shape_error"].values[-1, unseen] = GIVEN_RATIO_ERROR
+    other["visible"].values[unseen] = (view.visible @ compact)[unseen]
+    return [measured, other]
 
 
 def _before_blur(shapes: xr.Dataset, solid: Solid, pixel_um: float) -> tuple[Floats, Floats]:

@@ -60,7 +60,14 @@ def estimate(
         *diagnostics.range_warnings(result),
     ]
     if position is not None:
-        messages += diagnostics.frame_warnings(model, round(position), fit.number)
+        case = readings[0].assumed_case or round(position)
+        messages += diagnostics.frame_warnings(model, case, fit.number)
+    if readings[0].assumed_case and "imaged_share" in prior:
+        messages.append(
+            "The frames miss the small particles: the chords show compact ones that are too small "
+            "to be measured, so their shape was assumed. Use a higher magnification, or lower "
+            "detection.min_area_px."
+        )
     if not series:
         messages += diagnostics.drift_warnings(counts, cld["chord_um"].values, fit.state.chords)
     return with_warnings(result, [*warnings_of(measured, matrices), *messages])

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chordwise.arrays import Floats
-from chordwise.inversion.bayes.count_fit import effective_chords
+from chordwise.distribution import percentile_um
+from chordwise.inversion.bayes.count_fit import effective_chords, fit_counts
 from chordwise.inversion.bayes.model import Model, Optics
 from chordwise.inversion.bayes.optics import (
     HOPELESS,
-    LEAST_SPLIT_ERROR,
     Explanation,
     explain,
 )
@@ -24,6 +24,8 @@ from chordwise.inversion.bayes.settings import ProbeSettings
 # count as no more than this number, and some may be anywhere.
 TRUSTED_OBJECTS, STRAY_OBJECTS = 100, 0.02
 DECISIVE_LOG_ODDS = 5.0
+ROUND_FINES = 1  # the second case of a prior that was measured and does not follow time
+SAME_ANSWER = 0.03  # difference in ln(dn10), the figure that splitting moves most
 # A shape is ruled out when it leaves this many times the best shape's unexplained variance.
 RULED_OUT_VARIANCE = 2.0
 
@@ -42,6 +44,10 @@ def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings
     if source != "searched":
         found = explain(model.spline, model.cases[case], shares, settings)
         assumed = None if source == "measured" else case
+        if assumed is None and "case_time" not in model.prior and len(model.cases) > ROUND_FINES:
+            rounder = explain(model.spline, model.cases[ROUND_FINES], shares, settings)
+            if _fits_clearly_better(model, shares, rounder[0], found[0]):
+                found, case, assumed = rounder, ROUND_FINES, ROUND_FINES
         return [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
     by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
     chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
@@ -67,6 +73,24 @@ def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
     return [replace(best, optics=optics), *rivals]
 
 
+def _fits_clearly_better(
+    model: Model, shares: Floats, rounder: Explanation, measured: Explanation
+) -> bool:
+    """The evidence for round fines against the measured shape, at the better fit's noise."""
+    chords = max(rounder.fit.state.chords, measured.fit.state.chords)
+    evidence = [
+        fit_counts(
+            model.spline,
+            model.cases[case].matrix(e.optics),
+            shares,
+            replace(e.fit.state, chords=chords),
+            False,
+        ).log_evidence
+        for case, e in ((ROUND_FINES, rounder), (0, measured))
+    ]
+    return evidence[0] > evidence[1] + 3 * DECISIVE_LOG_ODDS
+
+
 def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Explanation]:
     """Fines can mimic any splitting, and only smoothness speaks against them, unless frames do."""
     best, *others = found
@@ -80,8 +104,9 @@ def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Ex
     )
     if abs(odds) > DECISIVE_LOG_ODDS:
         return [best if odds > 0 else rival]
-    splits = best.optics.split_share, rival.optics.split_share
-    return found if max(splits) > 2 * LEAST_SPLIT_ERROR else [best]
+    counted = [e.fit.number * model.counted(model.cases[case], e.optics) for e in found]
+    dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
+    return found if np.ptp(np.log(dn10_um)) > SAME_ANSWER else [best]
 
 
 def _frame_support(model: Model, case: int, number: Floats) -> float:

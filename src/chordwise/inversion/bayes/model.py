@@ -61,6 +61,8 @@ class Model:
     def __init__(self, prior: xr.Dataset, matrices: xr.Dataset, total_counts: Floats) -> None:
         self.solid = Solid.from_attributes(prior.attrs)
         self.shortest_chord_um = float(matrices["chord_um"][0])
+        # Anything narrower has only the first few channels to speak for it, and fits their noise.
+        self._narrowest_um = max(self.shortest_chord_um, 2 * float(matrices["chord_low_um"][0]))
         self.bins = self._size_bins(prior, float(matrices["chord_high_um"][total_counts > 0][-1]))
         self.edges_um = SIZE_EDGES_UM[self.bins.start : self.bins.stop + 1]
         self.size_um = SIZES_UM[self.bins]
@@ -72,7 +74,7 @@ class Model:
 
     def counted(self, case: Case, optics: Optics) -> Floats:
         """1 for the sizes that results include: those wide enough to give chords that register."""
-        wide = self.size_um * case.ratio >= max(self.shortest_chord_um, optics.half_seen_um)
+        wide = self.size_um * case.ratio >= max(self._narrowest_um, optics.half_seen_um)
         wide[-FEWEST_BINS // 2 :] = True
         return np.maximum.accumulate(wide).astype(float)
 
