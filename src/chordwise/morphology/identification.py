@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import toeplitz
+from scipy.linalg import block_diag, toeplitz
 
 from chordwise.arrays import Bools, Floats, Ints
 from chordwise.morphology.balance import Profile, State, Substance, seeded, simulate
@@ -32,9 +32,10 @@ SHARED_ABOVE = np.array([3, 3, 2.5, 2.5, 1.2, 1.2, 0.1])
 OWN_SPREAD = np.array([0.5, 0.5, 2, 0.1])
 # In ln units, for width, length and concentration.
 FIRST_SCATTER, LEAST_SCATTER = np.array([0.02, 0.02, 0.002]), np.array([0.01, 0.01, 0.0002])
-# No scatter shows what is common to a run's sizes: a wrong scale, and blunted or blurred edges,
+# No scatter shows what is common to all the sizes: a wrong scale, and blunted or blurred edges,
 # which shift them all by one length. That is given as a share of the seeds' size.
 SCALE_ERROR, OFFSET_ERROR = 0.03, 0.06
+RUN_ERROR = 0.01  # a run's own error of scale, which limits what comparing runs can show
 # Half of the scatter's variance is taken to drift, and to be forgotten over this many blocks.
 DRIFT_BLOCKS = 3
 LEAST_REFERENCE_SUPERSATURATION = 0.005
@@ -132,10 +133,11 @@ def left_out_errors(fit: Fit, runs: Sequence[xr.Dataset]) -> Floats:
 
 def _find_start(fit: Fit, run: xr.Dataset, guess: Floats) -> Floats:
     shared, beginning = fit.unknowns[:SHARED], run.isel(scans=[0])
+    weights = _whitening([beginning], fit.scatter)
 
     def residuals(own: Floats) -> Floats:
         unknowns = np.hstack([np.tile(shared, (len(own), 1)), own])
-        return _residuals(fit.model, beginning, fit.scatter, 1, unknowns)
+        return weights @ _errors(fit.model, beginning, unknowns)
 
     bounds = guess - 3 * OWN_SPREAD, guess + 3 * OWN_SPREAD
     found = solve_least_squares(lambda own: with_slopes(residuals, own), guess, bounds)
@@ -147,17 +149,17 @@ def _fit(model: Model, runs: Sequence[xr.Dataset], start: Floats | None, scatter
     spread = np.append(SHARED_SPREAD, own_spread)
     low = guess - np.append(SHARED_BELOW, 3 * own_spread)
     high = guess + np.append(SHARED_ABOVE, 3 * own_spread)
+    weights = block_diag(np.diag(1 / spread), _whitening(runs, scatter))
 
     def linearised(unknowns: Floats) -> tuple[Floats, Floats]:
-        values, slopes = [(unknowns - guess) / spread], [np.diag(1 / spread)]
+        values: list[Floats] = [unknowns - guess]
+        slopes: list[Floats] = [np.eye(len(unknowns))]
         for index, run in enumerate(runs):
             used = unknowns_of_run(index)
-            value, slope = with_slopes(
-                partial(_residuals, model, run, scatter, len(runs)), unknowns[used]
-            )
+            value, slope = with_slopes(partial(_errors, model, run), unknowns[used])
             values.append(value)
-            slopes.append(slope @ np.eye(len(unknowns))[used])
-        return np.concatenate(values), np.vstack(slopes)
+            slopes.append(slope @ slopes[0][used])
+        return weights @ np.concatenate(values), weights @ np.vstack(slopes)
 
     start = guess if start is None else start.clip(low, high)
     found = solve_least_squares(linearised, start, (low, high))
@@ -165,21 +167,26 @@ def _fit(model: Model, runs: Sequence[xr.Dataset], start: Floats | None, scatter
     return Fit(model, found.x, np.linalg.inv(found.jac.T @ found.jac), scatter, at_bound)
 
 
-def _residuals(
-    model: Model, run: xr.Dataset, scatter: Floats, runs: int, unknowns: Floats
-) -> Floats:
-    """Errors (block, variant) made independent, with a variance of 1."""
-    parts, sizes_um = [], run["size_um"].values
-    biases = [
-        SCALE_ERROR**2 + OFFSET_ERROR**2 * np.outer(side, side)
-        for side in (sizes_um[0] / sizes_um).T
-    ]
-    for error, size, bias in zip(model.errors(unknowns, run), scatter, [*biases, 0], strict=True):
-        drift = toeplitz(np.exp(-np.arange(len(error)) / DRIFT_BLOCKS))
-        # The same instruments measure all the runs, so more runs must not average a bias away.
-        covariance = size**2 * (np.eye(len(error)) + drift) / 2 + runs * bias
-        parts.append(np.linalg.solve(np.linalg.cholesky(covariance), error))
-    return np.vstack(parts)
+def _errors(model: Model, run: xr.Dataset, unknowns: Floats) -> Floats:
+    return np.vstack(model.errors(unknowns, run))
+
+
+def _whitening(runs: Sequence[xr.Dataset], scatter: Floats) -> Floats:
+    """The matrix that makes the errors of all the runs independent, with a variance of 1."""
+    blocks, biases = [], []
+    seeds_um = np.mean([run["size_um"].values[0] for run in runs], axis=0)
+    for run in runs:
+        counts = run.sizes["scans"], run.sizes["scans"], run.sizes["rows"]
+        for count, size, common in zip(counts, scatter, (RUN_ERROR, RUN_ERROR, 0), strict=True):
+            drift = toeplitz(np.exp(-np.arange(count) / DRIFT_BLOCKS))
+            blocks.append(size**2 * (np.eye(count) + drift) / 2 + common**2)
+        sides = [
+            np.column_stack([np.full(len(side), SCALE_ERROR), OFFSET_ERROR * side])
+            for side in (seeds_um / run["size_um"].values).T
+        ]
+        biases.append(np.pad(block_diag(*sides), ((0, counts[-1]), (0, 0))))
+    shared = np.vstack(biases)
+    return np.linalg.inv(np.linalg.cholesky(block_diag(*blocks) + shared @ shared.T))
 
 
 def _first_guess(model: Model, runs: Sequence[xr.Dataset]) -> Floats:

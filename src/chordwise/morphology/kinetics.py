@@ -27,9 +27,9 @@ PARAMETERS = (
 _LOGARITHMIC = np.array([1, 1, 0, 0, 0, 0, 1], bool)
 # Half of the widest 95 % interval that still counts as determined, in the fit's own units.
 WIDEST = np.array([np.log(1.5), np.log(1.5), 0.5, 0.5, 0.3, 0.3, 0.01])
-# The measured shape lags behind fast growth, which passes for a dependence on size: simulated
-# frames and chords of crystals that had none gave exponents of up to 0.3.
-UNSEEN_ERROR = np.array([0, 0, 0, 0, 0.1, 0.1, 0])
+# The measured shape lags behind fast growth, which the scatter does not show: simulated frames
+# and chords gave orders up to 0.14 off, and size exponents up to 0.3 off.
+UNSEEN_ERROR = np.array([0, 0, 0.07, 0.07, 0.1, 0.1, 0])
 STANDARD_ERRORS_95 = 1.96
 LARGEST_SIZE_SCATTER, LARGEST_LEFT_OUT_ERROR, LARGEST_SOLUBILITY_SHIFT = 0.05, 0.1, 0.02
 
