@@ -11,7 +11,7 @@ from chordwise.arrays import Floats
 from chordwise.morphology.geometry import Crystal
 from chordwise.reports.figures import canvas
 
-VIEW = Rotation.from_euler("xyz", [28, -28, 14], degrees=True)
+VIEW = Rotation.from_euler("xyz", [14, -18, 8], degrees=True)
 FAMILY_COLOURS = (canvas.SKY, canvas.ORANGE, canvas.GREEN)
 
 
