@@ -1,7 +1,16 @@
 from chordwise.campaign.job import running
+from chordwise.caveats import with_warnings
 from chordwise.inversion.images import sizes_from_images
 from chordwise.priors.time_windows import latest_objects
 
 with running(globals()) as job:
     shapes = job.read("shapes")
-    job.write(sizes_from_images(latest_objects(shapes) if job.series else shapes, job.tumbling))
+    if job.series and "time" in shapes:
+        latest = latest_objects(shapes)
+        note = (
+            f"This is the end of the run: the last {latest.sizes['object']} of "
+            f"{shapes.sizes['object']} objects, with times from {shapes.attrs['time_source']}. "
+            "Only chords give a trend."
+        )
+        shapes = with_warnings(latest, [note])
+    job.write(sizes_from_images(shapes, job.tumbling))

@@ -22,3 +22,17 @@ def test_names_that_a_shell_would_run_are_kept_off_the_cluster(tmp_path, monkeyp
     (tmp_path / "samples.tsv").write_text("sample\tcld\nbatch 1\ta.csv\n$(date)\tb.csv\n")
     with pytest.raises(SystemExit, match=r"sample \$\(date\).*Rename"):
         Plan({}).refuse_names_that_a_shell_would_read()
+
+
+@pytest.mark.parametrize(
+    ("options", "partial"),
+    [
+        ("--cores 1", False),
+        ("-R read_cld summary", False),
+        ("./results/a/psd.csv", True),
+        ("-k summary", True),
+        ("--until read_cld", True),
+    ],
+)
+def test_runs_for_part_of_a_campaign_are_recognised(options, partial):
+    assert command.is_partial(options.split()) == partial

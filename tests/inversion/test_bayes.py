@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from chordwise import InputError
 from chordwise.analysis import estimate_sizes
 from chordwise.campaign.settings import Settings
 from chordwise.caveats import warnings_of
@@ -117,7 +118,7 @@ def test_real_fines_are_not_taken_for_splitting(solve, rng):
 
 
 def test_the_loss_of_short_chords_is_estimated(solve):
-    result = solve(Slurry((Family(50, 0.4, 0.4, 0.15),)), Probe(half_seen_um=3.5))
+    result = solve(Slurry((Family(50, 0.4, 0.4, 0.15),)), Probe(half_seen_um=3.5), split_share=0)
     assert float(result["half_seen_chord_um"]) == pytest.approx(3.5, rel=0.15)
     assert float(result["dn50_um"]) == pytest.approx(50, rel=0.06)
 
@@ -200,3 +201,17 @@ def test_round_fines_too_small_to_be_imaged_are_not_taken_for_needles(cld_of, sh
     truth = slurry.true_sizes(rng)
     assert covers(result, "dn50", truth["dn50_um"]) and covers(result, "dv50", truth["dv50_um"])
     assert warned(result, "miss the small")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sizes_that_no_channel_sees_cannot_take_the_volume(seed, cld_of):
+    rng, slurry = np.random.default_rng(seed), Slurry((Family(400, 0.3, 0.3, 0.15),))
+    cld = cld_of(Probe().scan(slurry, 20_000, rng), Probe().edges_um)
+    result = estimate_sizes("bayes", cld, None, 0.3, Settings())
+    assert float(result["dv50_um"]) == pytest.approx(400 * np.exp(3 * 0.3**2), rel=0.06)
+
+
+def test_a_shape_thinner_than_the_model_is_refused_or_warned_of(solve):
+    with pytest.raises(InputError, match="thinner"):
+        solve(NEEDLES, hits=100, ratio=0.01)
+    assert warned(solve(Slurry((Family(400, 0.3, 0.01),)), hits=5000), "too thin")

@@ -101,3 +101,31 @@ def test_vendor_figures(cld_of):
     bands = ("counts_below_10_um", "counts_10_100_um", "counts_above_100_um", "counts")
     assert [figures[name].item() for name in bands] == [4, 6, 2, 12]
     assert figures["chord_median_um"].item() == pytest.approx(10 * 10 ** (1 / 3))
+
+
+def test_frames_that_stop_early_widen_the_intervals_with_a_warning(run):
+    cld, prior = run[:2]
+    early = prior.isel(case=slice(-2))
+    final = estimate(cld, early, chord_matrices(cld, early), ProbeSettings(), SeriesSettings())
+    assert any("cover only" in text for text in warnings_of(final))
+    stopped, covered = (r["dv50_high_um"] / r["dv50_low_um"] - 1 for r in (final, run[3]))
+    assert stopped > 3 * covered
+
+
+def test_an_export_with_the_newest_scan_first_still_reports_the_end_of_the_run(run):
+    cld, prior, _, final = run
+    backward = cld.isel(scan=slice(None, None, -1))
+    found = estimate(backward, prior, chord_matrices(cld, prior), ProbeSettings(), SeriesSettings())
+    assert float(found["dv50_um"]) == pytest.approx(float(final["dv50_um"]), rel=0.01)
+
+
+def test_single_scans_are_flagged(cld_of, rng):
+    probe = Probe(np.geomspace(1, 300, 80))
+    scans = [
+        np.histogram(probe.chords_um(Slurry((Family(size_um, 0.3),)), hits, rng), probe.edges_um)[0]
+        for size_um, hits in ((60, 5), (60, 300), (300, 5000), (60, 5000))
+    ]
+    trend, _ = trend_of(cld_of(scans, probe.edges_um), shape_prior(None, 1, ShapeModelSettings()))
+    flags = ["too few chords", "few chords", "mass at the top of the range", ""]
+    assert trend["scan_warning"].values.tolist() == flags
+    assert np.isnan(trend["dv50_um"][0])

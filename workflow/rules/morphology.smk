@@ -1,7 +1,7 @@
 import sys
 
 from chordwise.errors import InputError
-from chordwise.morphology.selection import growth_runs, hashed_table
+from chordwise.morphology.selection import growth_runs
 from chordwise.morphology.settings import MODEL_KEYS, RECIPE_KEYS
 
 MORPHOLOGY = plan.campaign_settings.morphology
@@ -42,7 +42,7 @@ rule growth_run:
         mem_mb=2000,
         runtime=30,
     params:
-        source=plan.of_sample(lambda sample: hashed_table(sample.settings.morphology)),
+        source=plan.process_table,
         settings=lambda wildcards: plan.settings("reading")(wildcards)
         | MORPHOLOGY.only("solubility_g_per_kg"),
         library=plan.library,

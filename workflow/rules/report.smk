@@ -92,7 +92,7 @@ rule summary:
         mem_mb=1000,
         runtime=10,
     params:
-        failures=plan.failures,
+        failures=lambda _: plan.failures,
         library=plan.library,
     script:
         "../../scripts/summary.py"
@@ -117,8 +117,8 @@ rule report:
         mem_mb=2000,
         runtime=10,
     params:
-        failures=plan.failures,
-        notices=plan.warnings,
+        failures=lambda _: plan.failures,
+        notices=lambda _: plan.warnings,
         library=plan.library,
     script:
         "../../scripts/report.py"

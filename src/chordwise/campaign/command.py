@@ -11,9 +11,10 @@ from chordwise.errors import InputError
 
 # Options with which Snakemake answers a question instead of running jobs.
 _QUESTION = re.compile(
-    r"-[pqrkF]*n[pqrkF]*|-[SDlv]|--(dry-?run|lint|list.*|.*summary|dag|.*graph|d3dag|report.*"
+    r"-[pqrkfF]*n[pqrkfF]*|-[SDlv]|--(dry-?run|lint|list.*|.*summary|dag|.*graph|d3dag|report.*"
     r"|unlock|version|delete-.*|cleanup-.*|print-compilation|archive|containerize)(=.*)?"
 )
+_STOPS_EARLY = re.compile(r"-[UOt]|--(until|omit-from|touch|allowed-rules|batch)")
 _CHOOSES_CORES = re.compile(r"-[cj]|--(cores|jobs|profile|workflow-profile)")
 
 
@@ -25,6 +26,19 @@ def workflow_root() -> Path:
 
 def is_question(options: Sequence[str]) -> bool:
     return any(_QUESTION.fullmatch(option) for option in options)
+
+
+def is_partial(options: Sequence[str]) -> bool:
+    """Whether they ask for less than the whole campaign, which leaves its summary out of date."""
+    rules = {path.stem for path in (workflow_root() / "scripts").glob("*.py")}
+    forcing = False
+    for option in options:
+        if option.startswith("-"):
+            forcing = option in ("-R", "--forcerun")
+        is_target = option in rules or "results" in Path(option).parts
+        if _STOPS_EARLY.match(option) or (is_target and not forcing):
+            return True
+    return False
 
 
 def snakemake_command(folder: Path, options: Sequence[str]) -> list[str]:

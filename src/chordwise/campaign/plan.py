@@ -81,6 +81,12 @@ class Plan:
 
         return self.of_sample(hashed)
 
+    def process_table(self, wildcards: Any) -> dict[str, str]:
+        """As `source`, for the table that a sample's morphology settings name."""
+        typed = self.samples[wildcards.sample].settings.morphology.process_table
+        path = Path(str(typed).replace("\\", "/"))
+        return {path.as_posix(): self._digest(path)}
+
     def masks(self, wildcards: Any) -> dict[str, str]:
         """The folder of a sample's masks with their hash, so that an edit reruns detection."""
         sample = self.samples[wildcards.sample]

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from chordwise.campaign.command import snakemake_command
+from chordwise.campaign.command import is_partial, snakemake_command
 from chordwise.campaign.failures import (
     WITHOUT_FAILED,
     forget_failures,
@@ -37,6 +37,8 @@ def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> di
         before, failures = failures, _failures_after_pass(folder)
         if failures.keys() == before.keys():
             return failures | {"": failures.get("") or _snakemake_message(folder)}
+        if is_partial(options):
+            break
         withdraw(folder, failures.keys() - {""})
         if "" in failures or failures.keys() >= campaign.samples.keys():
             break

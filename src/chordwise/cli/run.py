@@ -61,6 +61,7 @@ def _watch(folder: Path, options: tuple[str, ...]) -> int:
 
 def _run_once(folder: Path, options: tuple[str, ...]) -> int:
     """Return the exit status."""
+    from chordwise.campaign.command import is_partial
     from chordwise.campaign.runner import run_workflow
     from chordwise.campaign.samples import load_campaign
 
@@ -69,8 +70,7 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
         warn(message)
     failures = run_workflow(folder, campaign, options)
     summary, report = folder / "results/summary.csv", folder / "results/report.html"
-    # After a run for single files, the summary and the report may be out of date.
-    current = "" not in failures and not any(option.startswith("results") for option in options)
+    current = "" not in failures and not is_partial(options)
     if current and summary.exists():
         with summary.open(encoding="utf-8-sig", newline="") as file:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]

@@ -13,10 +13,10 @@ from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
 from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.result import Solution, bayes_result, restored_readings
 from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.inversion.bayes.timeline import case_at, case_positions
+from chordwise.inversion.bayes.timeline import case_at, case_positions, nearest_case
 from chordwise.inversion.diffraction import scattering_warnings
 from chordwise.inversion.diffraction_signal import with_scattering_fit
-from chordwise.inversion.measured import with_cld_fit
+from chordwise.inversion.measured import last_scan, with_cld_fit
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
@@ -51,7 +51,11 @@ def joint_sizes(
     alone = [sensors.by_chords(first, case)]
     light = sensors.light(alone[0])
     alone.append(sensors.by_light(first, case, light))
-    frames = None if position is None else FrameWitness.of(model.prior.isel(case=round(position)))
+    frames = (
+        None
+        if position is None
+        else FrameWitness.of(model.prior.isel(case=nearest_case(model, position)))
+    )
     solutions = sensors.best_optics(alone[0], light, probe)
     agree = _reconciled(sensors, solutions[0], alone[0], light)
     rivals = [sensors.by_chords(reading, case_of(reading)) for reading in readings[1:]]
@@ -99,7 +103,7 @@ def joint_sizes(
 
 def _place_among_frames(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float | None, list[str]]:
     positions, messages = case_positions(cld, prior)
-    last = np.flatnonzero(cld["counts"].values.any(axis=1))[-1]
+    last = last_scan(cld)
     note = (
         "Scattering taken as the end of the run: it was fitted with the last scan. The trend "
         "comes from the chords and frames alone."
@@ -119,7 +123,7 @@ def _frame_warnings(model: Model, position: float | None, solution: Solution) ->
     if position is None:
         return []
     number = solution.fit.number * model.counted(solution.case, solution.reading.optics)
-    return list(diagnostics.frame_warnings(model, round(position), number))
+    return list(diagnostics.frame_warnings(model, nearest_case(model, position), number))
 
 
 def _kept_apart(

@@ -9,12 +9,23 @@ from chordwise.caveats import with_warnings
 POOR_FIT_ERROR = 0.1
 
 
+def last_scan(cld: xr.Dataset) -> int:
+    """The latest scan that has chords. Some exports list the newest first."""
+    order = _in_time_order(cld)
+    return int(order[np.flatnonzero(cld["counts"].values.sum(axis=1)[order])[-1]])
+
+
+def _in_time_order(cld: xr.Dataset) -> np.ndarray:
+    time_s = cld["time_s"].values
+    return np.arange(len(time_s)) if np.isnan(time_s).any() else np.argsort(time_s, kind="stable")
+
+
 def representative_cld(cld: xr.Dataset, series: bool) -> xr.Dataset:
     """Counts per channel: the mean of repeated scans, or a series' last scan that has chords."""
     counts, messages = cld["counts"].values, []
     if series:
-        last = int(np.flatnonzero(counts.sum(axis=1))[-1])
-        if last + 1 < len(counts):
+        last = last_scan(cld)
+        if last != _in_time_order(cld)[-1]:
             messages = [f"The run ends with empty scans: this result is for scan {last + 1}."]
         counts = counts[last : last + 1]
     single = cld.drop_dims("scan").assign(

@@ -3,9 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
-from chordwise.campaign.digests import input_digest
 from chordwise.errors import InputError
 from chordwise.morphology.settings import MorphologySettings, refusal
 
@@ -36,12 +34,6 @@ def growth_runs(
         cause = f"'{campaign.start_like_sample}' is no sample with a process table"
         raise refusal("start_like_sample", cause, f"Choose from {', '.join(runs)}")
     return runs
-
-
-def hashed_table(settings: MorphologySettings) -> dict[str, str]:
-    """The path and hash of a run's table, as `Plan.source` gives them for a sheet's column."""
-    path = Path(str(settings.process_table).replace("\\", "/"))
-    return {path.as_posix(): input_digest(path)}
 
 
 def _check_solubility(points: Mapping[float, float]) -> None:

@@ -10,6 +10,7 @@ import xarray as xr
 from chordwise.arrays import Floats, labelled
 from chordwise.caveats import warnings_of, with_warnings
 from chordwise.distribution import size_coordinates
+from chordwise.errors import InputError
 from chordwise.priors.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, log_normal_ratios
 from chordwise.priors.habit import choose_solid
 from chordwise.priors.mixture import MOST_FAMILIES, TYPICAL_SLOPE, ShapeLaw, fit_shape_law
@@ -22,6 +23,7 @@ WIDTH_GAIN_PX = 0.25  # of a thin object, from blur
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
 MEASURING_ERROR, TUMBLING_ERROR, RAGGED_ERROR = 0.015, 0.03, 0.1
 END_ERROR = 0.015  # shallow end faces hardly show in an outline, but add to its length
+TILTED_END_ERROR = 0.25  # in widths
 WIDTH_ERROR_PX, LENGTH_ERROR_PX = 0.4, 1.5
 ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
@@ -43,6 +45,9 @@ def shape_prior(
     """From measured objects; else around the given ratio; else over all shapes."""
     solid = choose_solid(shapes, tumbling, settings)
     if shapes is None:
+        if aspect_ratio is not None and aspect_ratio < RATIOS[0]:
+            cause = f"{aspect_ratio:g} is thinner than the {RATIOS[0]:g} that can be modelled"
+            raise InputError("aspect_ratio", cause, "Check that it is width / length")
         prior = _assumed(aspect_ratio)
     else:
         view = project(solid, shapes.attrs["min_area_um2"])
@@ -51,6 +56,12 @@ def shape_prior(
         size_coordinates(SIZE_EDGES_UM)
         | {"ratio": labelled("ratio", RATIOS, "1", "width / length")}
     ).assign_attrs(solid.attributes())
+    if shapes is not None and "width_profile" not in shapes and settings.habit == "auto":
+        message = (
+            "Rounded particles were assumed: a table has no outlines. For faceted crystals set "
+            "shape_model.habit to prism, or their corners are read as fines."
+        )
+        prior = with_warnings(prior, [message])
     if settings.habit == "outline" and solid.habit != "outline":
         message = "shape_model.habit is outline, but there are no frames: ellipses were used."
         prior = with_warnings(prior, [message])
@@ -105,9 +116,12 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         law = fit_shape_law(lengths, ratios, weight[chosen], view)
         faceted = solid.habit != "ellipse"
         variance += MEASURING_ERROR**2 + faceted * END_ERROR**2
-        # Tilted facets leave the habit in doubt as well.
-        variance += solid.tumbling * (TUMBLING_ERROR * (1 + faceted)) ** 2
+        # Tilted, a flat end looks like a pointed one, and the ends are much of a blocky crystal.
+        ends = faceted * TILTED_END_ERROR * np.exp(np.median(ratios))
+        variance += solid.tumbling * (TUMBLING_ERROR**2 + ends**2)
         variance += (shapes.attrs.get("outline_style") == "ragged") * RAGGED_ERROR**2
+        # One shape for a whole run may be as far off as the objects are apart.
+        variance += (series and time_s is None) * ratios.var()
         return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um)
 
     cases = [case(nearest_objects(shapes, time_s), time_s) for time_s in seconds(knots)]
@@ -117,7 +131,15 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         prior["case_time"] = ("case", knots, {"long_name": "moment that the case describes"})
         prior.attrs["time_source"] = shapes.attrs["time_source"]
     elif series:
-        messages.append("One shape was used for the whole run: too few timed objects to follow it.")
+        messages.append(
+            "One shape was used for the whole run: the objects have no times, or are too few to "
+            "follow it. If the shape changed, the sizes by number are unreliable."
+        )
+    if np.mean(log_ratio < np.log(RATIOS[0])) > 0.1:
+        messages.append(
+            f"The particles are too thin for the model: it stops at an aspect ratio of "
+            f"{RATIOS[0]:g}, so the lengths read short by more than their intervals."
+        )
     if len(weight) < FEWEST_OBJECTS:
         messages.append(
             f"Few objects: only {len(weight)} were measured, so rare shapes and sizes may be "

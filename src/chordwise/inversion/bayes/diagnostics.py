@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from chordwise.arrays import Floats
-from chordwise.distribution import normalised
-from chordwise.inversion.bayes.model import Model
+from chordwise.distribution import bin_edges, normalised
+from chordwise.inversion.bayes.model import Model, Optics
 from chordwise.inversion.measured import poor_fit_warning
 
 FEWEST_CHORDS = 1000
@@ -35,16 +35,24 @@ def fit_warnings(result: xr.Dataset) -> Iterator[str]:
     elif chords < FEWEST_CHORDS:
         yield (
             f"Few chords: the counts scatter like those of about {chords:.0f} chords, so the sizes "
-            "are uncertain. Measure for longer, or average scans."
+            "are uncertain. Measure for longer."
         )
 
 
+def reaches_the_top(
+    size_um: Floats, volume: Floats, chord_edges_um: Floats, counts: Floats
+) -> bool:
+    squared = counts * chord_edges_um[1:] ** 2
+    beyond = volume[size_um > chord_edges_um[-1]].sum()
+    return bool(max(beyond, volume[-END_BINS:].sum(), squared[-1] / squared.sum()) > AT_THE_END)
+
+
 def range_warnings(result: xr.Dataset) -> Iterator[str]:
-    top_um = float(result["chord_high_um"][-1])
-    volume, size_um = result["volume_fraction"].values, result["size_um"].values
-    squared = result["measured_counts"].values * result["chord_um"].values ** 2
-    beyond = volume[size_um > top_um].sum()
-    if max(beyond, volume[-END_BINS:].sum(), squared[-1] / squared.sum()) > AT_THE_END:
+    size_um, edges_um = result["size_um"].values, bin_edges(result, "chord")
+    top_um = edges_um[-1]
+    if reaches_the_top(
+        size_um, result["volume_fraction"].values, edges_um, result["measured_counts"].values
+    ):
         yield (
             f"Mass at the top of the range: channels end at {top_um:g} um, and the "
             "largest particles reach or pass that. dv50 and dv90 rest on extrapolation."
@@ -63,6 +71,7 @@ def frame_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
         return
     frames = model.prior.isel(case=case)
     log_size, imaged = np.log(model.size_um), frames["imaged_share"].values
+    number = number * model.counted(model.cases[case], Optics())
     expected = number * frames["visible"].values
     volume = normalised(number * model.cases[case].volume_um3)
     advice = "Check pixel_size_um, and that both probes saw the same slurry."

@@ -14,8 +14,8 @@ from chordwise.inversion.bayes.explanations import Reading, common_readings, rea
 from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.result import Solution, bayes_result
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-from chordwise.inversion.bayes.timeline import averaged_scans, case_at, case_positions
-from chordwise.inversion.measured import representative_cld, with_cld_fit
+from chordwise.inversion.bayes.timeline import averaged_scans, case_at, case_positions, nearest_case
+from chordwise.inversion.measured import last_scan, representative_cld, with_cld_fit
 
 # Places in a run, as shares of its chords, at which the probe's optics are estimated.
 ANCHORS = (0.15, 0.5, 0.85)
@@ -42,11 +42,12 @@ def estimate(
         )
         positions, messages = case_positions(cld, prior)
         readings = _readings_of_run(model, counts, positions, probe)
-        position = None if positions is None else positions[np.flatnonzero(counts.any(axis=1))[-1]]
+        position = None if positions is None else positions[last_scan(cld)]
     else:
         measured = representative_cld(cld, series=False)
         readings = readings_of(model, normalised(measured["counts"].values), 0, probe)
     shares = normalised(measured["counts"].values)
+    model = model.for_scan(shares)
     solutions = [_solve(model, case_at(model, position), shares, reading) for reading in readings]
     fit = solutions[0].fit
     result = with_cld_fit(
@@ -60,7 +61,7 @@ def estimate(
         *diagnostics.range_warnings(result),
     ]
     if position is not None:
-        case = readings[0].assumed_case or round(position)
+        case = readings[0].assumed_case or nearest_case(model, position)
         messages += diagnostics.frame_warnings(model, case, fit.number)
     if readings[0].assumed_case and "imaged_share" in prior:
         messages.append(
@@ -82,9 +83,7 @@ def _readings_of_run(
     model: Model, counts: Floats, positions: Floats | None, probe: ProbeSettings
 ) -> list[Reading]:
     anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
-    cases = [
-        len(model.cases) // 2 if positions is None else round(positions[scan]) for scan in anchors
-    ]
+    cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
     readings = common_readings(
         [
             readings_of(model, normalised(counts[scan]), case, probe)
@@ -93,11 +92,7 @@ def _readings_of_run(
     )
     if positions is None:
         # Any scan may have had any of the shapes that the frames saw.
-        imaged = model.prior["imaged_share"].values
-        ratios = [
-            case.ratio @ share / (share.sum() + 1e-12)
-            for case, share in zip(model.cases, imaged, strict=True)
-        ]
+        ratios = model.imaged_ratios
         readings += [
             Reading(readings[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
         ]

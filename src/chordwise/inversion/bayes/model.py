@@ -1,6 +1,8 @@
 """The prior and the matrices as plain arrays, over the sizes that the chords can speak for."""
 
+from copy import copy
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -63,7 +65,9 @@ class Model:
         self.shortest_chord_um = float(matrices["chord_um"][0])
         # Anything narrower has only the first few channels to speak for it, and fits their noise.
         self._narrowest_um = max(self.shortest_chord_um, 2 * float(matrices["chord_low_um"][0]))
-        self.bins = self._size_bins(prior, float(matrices["chord_high_um"][total_counts > 0][-1]))
+        self._chord_tops_um = matrices["chord_high_um"].values
+        self._longest_um = float(self._chord_tops_um[total_counts > 0][-1])
+        self.bins = self._size_bins(prior, self._longest_um)
         self.edges_um = SIZE_EDGES_UM[self.bins.start : self.bins.stop + 1]
         self.size_um = SIZES_UM[self.bins]
         self.spline = Spline(LOG_SIZES[self.bins])
@@ -73,10 +77,33 @@ class Model:
         self.cases = [self._case(cut, index) for index in range(prior.sizes["case"])]
 
     def counted(self, case: Case, optics: Optics) -> Floats:
-        """1 for the sizes that results include: those wide enough to give chords that register."""
+        """1 for the sizes that results include, and 0 for those that the chords cannot vouch for.
+
+        These are too narrow to give chords that register, or wider than any chord that was seen.
+        """
         wide = self.size_um * case.ratio >= max(self._narrowest_um, optics.half_seen_um)
-        wide[-FEWEST_BINS // 2 :] = True
-        return np.maximum.accumulate(wide).astype(float)
+        reach = (1 / case.ratio).clip(*REACH_LIMITS)
+        seen = np.flatnonzero(self.size_um <= self._longest_um * reach)
+        end = max(seen[-1] + 1 if len(seen) else 0, FEWEST_BINS // 2)
+        wide[end - FEWEST_BINS // 2 :] = True
+        return np.maximum.accumulate(wide) * (np.arange(len(wide)) < end) * 1.0
+
+    @cached_property
+    def imaged_ratios(self) -> Floats:
+        """The mean aspect ratio of the objects behind each measured case."""
+        shares = self.prior["imaged_share"].values + 1e-12
+        return np.average([case.ratio for case in self.cases], axis=1, weights=shares)
+
+    @cached_property
+    def shape_drift(self) -> float:
+        """The typical change in ln(aspect ratio) from one moment of a run to the next."""
+        return float(np.sqrt(np.mean(np.diff(np.log(self.imaged_ratios)) ** 2)))
+
+    def for_scan(self, counts: Floats) -> "Model":
+        """The same model, vouching only for what this one scan's chords reach."""
+        narrowed = copy(self)
+        narrowed._longest_um = float(self._chord_tops_um[counts > 0][-1])
+        return narrowed
 
     def _size_bins(self, prior: xr.Dataset, longest_chord_um: float) -> slice:
         ratio = prior["aspect_probability"].values @ RATIOS

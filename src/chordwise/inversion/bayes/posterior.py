@@ -10,6 +10,8 @@ from chordwise.distribution import size_statistics
 from chordwise.inversion.bayes.count_fit import Fit
 from chordwise.inversion.bayes.model import Case, Model, Optics
 
+FEW_CHORDS_WIDENING = 5.0
+
 
 @dataclass(frozen=True)
 class Draws:
@@ -44,7 +46,11 @@ def draw(
     pull = fit.state.chords * (fit.jacobian.T / fit.fitted) @ misfits
     if other_pull is not None:
         pull[:, : len(case.shape_error)] += other_pull
-    directions = model.spline.basis @ np.hstack([-fit.root @ (fit.root.T @ pull), fit.root])
+    # With few chords the smoothing and the noise are themselves uncertain.
+    widened = 1 + FEW_CHORDS_WIDENING / np.sqrt(fit.state.chords)
+    directions = model.spline.basis @ np.hstack(
+        [-fit.root @ (fit.root.T @ pull), widened * fit.root]
+    )
     normal = standard_normal(count, directions.shape[1])
     number = fit.number * model.counted(case, optics) * growth_factor(normal @ directions.T)
     fattening = normal[:, : len(case.shape_error)] @ case.shape_error

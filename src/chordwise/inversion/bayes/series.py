@@ -10,22 +10,25 @@ from chordwise.arrays import Floats, labelled
 from chordwise.caveats import with_warnings
 from chordwise.distribution import (
     PERCENTILE_NAMES,
+    bin_edges,
     describe_statistic,
     normalised,
     size_coordinates,
 )
 from chordwise.intervals import envelope, limit_name
 from chordwise.inversion.bayes.count_fit import Fit, Spline, State, fit_counts, fit_from_cold
-from chordwise.inversion.bayes.diagnostics import FEWEST_CHORDS, fits_poorly
+from chordwise.inversion.bayes.diagnostics import FEWEST_CHORDS, fits_poorly, reaches_the_top
 from chordwise.inversion.bayes.growth import growth_rate
 from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.posterior import Draws, draw
 from chordwise.inversion.bayes.result import restored_readings
 from chordwise.inversion.bayes.settings import SeriesSettings
 from chordwise.inversion.bayes.timeline import averaged_scans, case_at, case_positions
+from chordwise.inversion.measured import last_scan
 from chordwise.readers.chord_statistics import vendor_figures
 
 DRAWS = 200
+TOO_FEW_CHORDS = 20  # to give any size
 # A warm start cannot grow a mode where it holds nothing, so it is dropped now and then, and
 # whenever the scatter that it leaves unexplained jumps.
 FRESH_EVERY, SCATTER_JUMP = 25, 1.8
@@ -81,6 +84,7 @@ def follow_run(
     trackers = [Tracker(model.spline) for _ in readings]
     figures = {name: np.full(len(counts), np.nan) for name in _FIGURES}
     number, volume = np.full((2, len(counts), len(model.size_um)), np.nan, np.float32)
+    chord_edges_um = bin_edges(cld, "chord")
     flags = np.where(counts.any(axis=1), "", "empty scan").astype(object)
     for scan in np.flatnonzero(counts.any(axis=1)):
         now = case_at(model, None if positions is None else positions[scan])
@@ -89,8 +93,14 @@ def follow_run(
             t.fit(c.matrix(r.optics), counts[scan])
             for t, c, r in zip(trackers, cases, readings, strict=True)
         ]
+        if fits[0].state.chords < TOO_FEW_CHORDS and not fits_poorly(
+            normalised(counts[scan]), fits[0].fitted, fits[0].state.chords
+        ):
+            flags[scan] = "too few chords"
+            continue
+        narrowed = model.for_scan(counts[scan])
         draws = [
-            draw(model, c, r.optics, f, DRAWS)
+            draw(narrowed, c, r.optics, f, DRAWS)
             for c, r, f in zip(cases, readings, fits, strict=True)
         ]
         number[scan], volume[scan] = normalised(draws[0].number[0]), normalised(draws[0].volume[0])
@@ -99,13 +109,15 @@ def follow_run(
             figures[name][scan] = value
         if fits_poorly(shares, fits[0].fitted, fits[0].state.chords):
             flags[scan] = "poor fit"
+        elif reaches_the_top(model.size_um, volume[scan], chord_edges_um, shares):
+            flags[scan] = "mass at the top of the range"
         elif fits[0].state.chords < FEWEST_CHORDS:
             flags[scan] = "few chords"
         if progress:
             progress(int(scan) + 1, len(counts))
     # The last scan's figures stand in the summary too, where they rest on more draws.
     for name in figures.keys() & final.keys():
-        figures[name][scan] = final[name]
+        figures[name][last_scan(cld)] = final[name]
 
     variables = {name: labelled("scan", figures[name], *_FIGURES[name]) for name in _FIGURES}
     for side in ("length", "width"):
@@ -129,7 +141,7 @@ def follow_run(
     }
     trend = xr.Dataset(variables, coordinates, {"method": "bayes", **prior.attrs})
     messages = []
-    for flag in ("poor fit", "few chords"):
+    for flag in ("poor fit", "mass at the top of the range", "few chords", "too few chords"):
         if count := np.sum(flags == flag):
             messages.append(
                 f"{flag.capitalize()} in {count:,} of {len(flags):,} scans: see trend.csv."

@@ -1,5 +1,7 @@
 """A run's scans: their averaging, and their place among the prior's moments."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -9,7 +11,7 @@ from chordwise.priors.time_windows import seconds
 
 # Frames and scans that share less of the shorter one's span are taken for a clock mismatch.
 LEAST_OVERLAP = 0.5
-LARGEST_UNCOVERED = 0.25
+LARGEST_UNCOVERED = 0.1
 
 
 def averaged_scans(counts: Floats, window: int) -> Floats:
@@ -29,12 +31,13 @@ def averaged_scans(counts: Floats, window: int) -> Floats:
 def case_positions(cld: xr.Dataset, prior: xr.Dataset) -> tuple[Floats | None, list[str]]:
     """Each scan's fractional index among the prior's cases, and warnings about the clocks.
 
-    None means that the scans cannot be placed among the frames.
+    Scans before or after the frames lie outside the cases' range. None means that
+    the scans cannot be placed among the frames.
     """
     if "case_time" not in prior:
         return np.zeros(cld.sizes["scan"]), []
     knots_s, scans_s = seconds(prior["case_time"].values), seconds(cld["time"].values)
-    messages = []
+    active, messages = cld["counts"].values.any(axis=1), []
     if prior.attrs["time_source"] == "file times":
         messages.append(
             "Frame times were taken from file times, which copying can change. Put the time in "
@@ -43,11 +46,12 @@ def case_positions(cld: xr.Dataset, prior: xr.Dataset) -> tuple[Floats | None, l
     if np.isnan(scans_s).any():
         elapsed_s = cld["time_s"].values
         order = np.arange(len(scans_s)) if np.isnan(elapsed_s).any() else elapsed_s
-        scans_s = np.interp(order, order[[0, -1]], knots_s[[0, -1]])
+        scans_s = np.interp(order, [order[active].min(), order[active].max()], knots_s[[0, -1]])
         messages.append(
-            "The scans have no clock times, so they were taken to span the frames' period."
+            "The scans have no clock times, so those with chords were spread over the frames'"
+            " period."
         )
-    active_s = scans_s[cld["counts"].values.any(axis=1)]
+    active_s = scans_s[active]
     shared_s = min(knots_s[-1], active_s.max()) - max(knots_s[0], active_s.min())
     if shared_s < LEAST_OVERLAP * min(np.ptp(knots_s), np.ptp(active_s)):
         message = (
@@ -60,15 +64,31 @@ def case_positions(cld: xr.Dataset, prior: xr.Dataset) -> tuple[Floats | None, l
     if shared_s < (1 - LARGEST_UNCOVERED) * np.ptp(active_s):
         messages.append(
             f"The frames cover only {shared_s / np.ptp(active_s):.0%} of the run. Outside that "
-            "period the nearest frames' shape was assumed."
+            "period the nearest frames' shape was assumed: if it went on changing, those sizes can "
+            "be off by more than their intervals. If frames should cover it all, check "
+            "frames.clock_offset_s."
         )
-    return np.interp(scans_s, knots_s, np.arange(len(knots_s))), messages
+    outside_s = scans_s - scans_s.clip(knots_s[0], knots_s[-1])
+    inside = np.interp(scans_s, knots_s, np.arange(len(knots_s)))
+    return inside + outside_s / np.diff(knots_s).mean(), messages
+
+
+def nearest_case(model: Model, position: float | None) -> int:
+    if position is None:
+        return len(model.cases) // 2
+    return int(np.clip(round(position), 0, len(model.cases) - 1))
 
 
 def case_at(model: Model, position: float | None) -> Case:
     """The shape at a fractional index; with None, that of the middle of the run."""
     if position is None:
-        return model.cases[len(model.cases) // 2]
+        return model.cases[nearest_case(model, None)]
+    inside = min(max(position, 0), len(model.cases) - 1)
+    if inside != position:
+        # The shape may have gone on changing as it did while the frames were taken.
+        end = model.cases[round(inside)]
+        unseen = np.full(len(end.ratio), min(abs(position - inside) * model.shape_drift, 0.5))
+        return replace(end, shape_error=np.vstack([end.shape_error, unseen]))
     before = int(position)
     if before == position:
         return model.cases[before]
