@@ -4,6 +4,9 @@ UV := $(BIN)/uv
 INSTALL := $(UV) pip install --quiet --python $(BIN)/python
 PIN := $(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11
 
+# Every workflow job imports the same modules: they must be compiled once, not each time.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint format generate pins
 
 demo: .venv/.installed
@@ -40,7 +43,7 @@ $(UV):
 
 .venv/.installed: requirements.txt pyproject.toml | $(UV)
 	@echo "Installing into .venv"
-	$(INSTALL) --compile-bytecode --requirement requirements.txt --editable .
+	$(INSTALL) --requirement requirements.txt --editable .
 	@touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed

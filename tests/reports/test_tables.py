@@ -15,7 +15,8 @@ def test_excel_is_told_when_the_text_is_not_ascii(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(1234.5, "1230"), (12.345, "12.3"), ("0.2", "0.200"), ("", "-"), (0, "0")]
+    ("value", "text"),
+    [(1234.5, "1230"), (12.345, "12.3"), ("0.2", "0.200"), ("", "-"), (0, "0"), (0.9997, "1.00")],
 )
 def test_three_figures(value, text):
     assert three_figures(value) == text

@@ -22,6 +22,11 @@ from chordwise.errors import InputError
 RUN_LOG = Path("logs/snakemake.log")
 _FAILED_JOB = re.compile(r"^\s+log: (logs/samples/([^/]+)/.+?\.log).* \(check log", re.MULTILINE)
 LINES_OF_EXPLANATION = 8
+# Otherwise glibc hands every large temporary array back, and jobs spend their time on page faults.
+KEEP_FREED_MEMORY = {
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
 
 
 def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> dict[str, str]:
@@ -46,7 +51,11 @@ def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> di
 
 
 def _run_pass(folder: Path, options: Sequence[str], without_failed: bool) -> bool:
-    environment = os.environ | {WITHOUT_FAILED: "1" if without_failed else "", "PYTHONUTF8": "1"}
+    environment = (
+        KEEP_FREED_MEMORY
+        | os.environ
+        | {WITHOUT_FAILED: "1" if without_failed else "", "PYTHONUTF8": "1"}
+    )
     with (
         (folder / RUN_LOG).open("a", encoding="utf-8") as log,
         subprocess.Popen(

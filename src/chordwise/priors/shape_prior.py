@@ -140,7 +140,7 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
             f"The particles are too thin for the model: it stops at an aspect ratio of "
             f"{RATIOS[0]:g}, so the lengths read short by more than their intervals."
         )
-    if len(weight) < FEWEST_OBJECTS:
+    if len(weight) < FEWEST_OBJECTS and not any("few objects" in text for text in messages):
         messages.append(
             f"Few objects: only {len(weight)} were measured, so rare shapes and sizes may be "
             "missing. Add frames."

@@ -8,6 +8,7 @@ def three_figures(value: float | str | None) -> str:
     number = math.nan if value is None or value == "" else float(value)
     if not math.isfinite(number):
         return "-"
+    number = float(f"{number:.3g}")
     decimals = 2 - math.floor(math.log10(abs(number))) if number else 0
     return f"{round(number, decimals):.{max(decimals, 0)}f}"
 
