@@ -12,6 +12,7 @@ import numpy as np
 from chordwise.arrays import Floats
 from chordwise.distribution import percentile_um
 from chordwise.inversion.bayes.count_fit import effective_chords, fit_counts
+from chordwise.inversion.bayes.diagnostics import fits_poorly
 from chordwise.inversion.bayes.model import Model, Optics
 from chordwise.inversion.bayes.optics import (
     HOPELESS,
@@ -26,7 +27,7 @@ TRUSTED_OBJECTS, STRAY_OBJECTS = 100, 0.02
 DECISIVE_LOG_ODDS = 5.0
 ROUND_FINES = 1  # the second case of a prior that was measured and does not follow time
 SAME_ANSWER = 0.03  # difference in ln(dn10), the figure that splitting moves most
-# A shape is ruled out when it leaves this many times the best shape's unexplained variance.
+# A shape is not chosen when it leaves this many times the best shape's unexplained variance.
 RULED_OUT_VARIANCE = 2.0
 
 
@@ -53,7 +54,12 @@ def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings
     chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
     plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
     # The roundest shape that fits claims the least about lengths that no chord showed.
-    best, *others = plausible[::-1].tolist()
+    best = int(plausible[-1])
+    # A real probe departs from the model by a few percent, so only a poor fit rules a shape out.
+    poor = [
+        fits_poorly(shares, e.fit.fitted, n) for (e, *_), n in zip(by_shape, chords, strict=True)
+    ]
+    others = [i for i in range(len(poor)) if i != best and (i in plausible or not poor[i])]
     first = [Reading(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
     return first + [Reading(by_shape[index][0].optics, index) for index in others]
 
