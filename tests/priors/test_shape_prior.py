@@ -95,3 +95,8 @@ def test_one_object_gives_a_prior_and_a_warning(shapes_of, rng):
     prior = shape_prior(shapes_of(Slurry((Family(100, 0, 0.5),)), 1, rng), None, AUTO)
     assert median_ratio(prior, 100) == pytest.approx(0.5, rel=0.03)
     assert "Few objects" in warnings_of(prior)[0]
+
+
+def test_tumbling_blocks_are_warned_of(shapes_of, rng):
+    shapes = shapes_of(Slurry((Family(100, 0.2, 0.45, 0.1),), Prism(0), True), 150, rng)
+    assert "Tumbling blocks" in warnings_of(shape_prior(shapes, None, AUTO, True))[0]

@@ -29,7 +29,7 @@ ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
 # A family's trend of shape with length is followed this many standard deviations, then held.
 TREND_REACH = 3.0
-COMPACT_RATIO = 0.75
+COMPACT_RATIO, BLOCKY_RATIO = 0.75, 0.4
 MOST_OBJECTS = 5000
 FEWEST_OBJECTS = 100
 ASSUMED_RATIOS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
@@ -134,6 +134,11 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         messages.append(
             "One shape was used for the whole run: the objects have no times, or are too few to "
             "follow it. If the shape changed, the sizes by number are unreliable."
+        )
+    if solid.tumbling and solid.habit != "ellipse" and np.median(log_ratio) > np.log(BLOCKY_RATIO):
+        messages.append(
+            "Tumbling blocks can read up to a quarter too long: tilted, a flat end looks like a "
+            "pointed one. If you know the ends' slope, set shape_model.cap_slope_deg."
         )
     if np.mean(log_ratio < np.log(RATIOS[0])) > 0.1:
         messages.append(
