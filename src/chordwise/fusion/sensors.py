@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats
+from chordwise.arrays import Floats, relative_misfit
 from chordwise.distribution import PERCENTS, normalised, percentiles_um
 from chordwise.forward.optical_bench import bench_of
 from chordwise.forward.scattering_matrix import Silhouettes
@@ -124,7 +124,7 @@ class Sensors:
         return Solution(reading, case, fit, self._pull(case, light, fit))
 
     def chord_misfit(self, fit: Fit) -> float:
-        return float(np.linalg.norm(fit.fitted - self.shares) / np.linalg.norm(self.shares))
+        return relative_misfit(fit.fitted, self.shares)
 
     def sizes_in_words(self, solution: Solution) -> str:
         counted = self.model.counted(solution.case, solution.reading.optics)

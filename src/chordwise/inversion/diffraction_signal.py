@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Bools, Floats, labelled
+from chordwise.arrays import Bools, Floats, labelled, relative_misfit
 from chordwise.errors import InputError
 
 # Relative errors. Repeats cannot show what is the same in all of them, such as a detector's gain.
@@ -64,7 +64,7 @@ def with_scattering_fit(
     result: xr.Dataset, spheres: xr.Dataset, signal: Signal, fitted: Floats
 ) -> xr.Dataset:
     """The result with the measured and fitted intensities, and their relative L2 distance."""
-    error = np.linalg.norm(fitted - signal.intensity) / np.linalg.norm(signal.intensity)
+    error = relative_misfit(fitted, signal.intensity)
     return result.assign_coords(
         {name: spheres[name][signal.lit] for name in ("angle_deg", "q_per_um")}
     ).assign(

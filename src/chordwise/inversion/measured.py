@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
+from chordwise.arrays import Floats, labelled, relative_misfit
 from chordwise.caveats import with_warnings
 
 POOR_FIT_ERROR = 0.1
@@ -37,7 +37,7 @@ def representative_cld(cld: xr.Dataset, series: bool) -> xr.Dataset:
 def with_cld_fit(result: xr.Dataset, measured: xr.Dataset, fitted_counts: Floats) -> xr.Dataset:
     """The result with the measured and fitted chords, and their relative L2 distance."""
     counts = measured["counts"].values
-    error = float(np.linalg.norm(fitted_counts - counts) / np.linalg.norm(counts))
+    error = relative_misfit(fitted_counts, counts)
     return result.assign_coords(measured["counts"].coords).assign(
         measured_counts=labelled("channel", counts, "1", "measured chords per scan"),
         fitted_counts=labelled("channel", fitted_counts, "1", "fitted chords per scan"),

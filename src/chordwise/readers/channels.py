@@ -63,12 +63,6 @@ def is_log_grid(cells: Sequence[str]) -> bool:
     return _unevenness(np.log(values)) < min(0.25, _unevenness(values))
 
 
-def midpoints_um(edges_um: Floats) -> Floats:
-    """Geometric, but arithmetic for a channel that starts at 0."""
-    low, high = edges_um[:-1], edges_um[1:]
-    return np.where(low > 0, np.sqrt(low * high), high / 2)
-
-
 @dataclass(frozen=True)
 class Channels:
     edges_um: Floats

@@ -9,9 +9,10 @@ import xarray as xr
 
 from chordwise.arrays import labelled
 from chordwise.caveats import with_warnings
+from chordwise.distribution import midpoints
 from chordwise.errors import InputError
 from chordwise.readers.blaze import read_blaze
-from chordwise.readers.channels import MIN_CHANNELS, midpoints_um, size_texts
+from chordwise.readers.channels import MIN_CHANNELS, size_texts
 from chordwise.readers.cld_in_columns import read_plain_columns
 from chordwise.readers.cld_in_rows import read_icfbrm, read_plain_rows
 from chordwise.readers.cld_layout import CldLayout
@@ -75,7 +76,7 @@ def _dataset(table: Table, layout: CldLayout, settings: ReadingSettings) -> xr.D
     if not layout.counts.any():
         remedy = "Check that the probe saw particles, and that the right scans were exported"
         raise table.error("every count is zero", remedy)
-    edges_um, chord_um = layout.channels.edges_um, midpoints_um(layout.channels.edges_um)
+    edges_um, chord_um = layout.channels.edges_um, midpoints(layout.channels.edges_um)
     counts = layout.counts[:, ::-1].copy() if layout.channels.descending_in_file else layout.counts
     weighting, warnings = find_weighting(
         table, layout.labels, settings.chord_weighting, layout.states_weighting

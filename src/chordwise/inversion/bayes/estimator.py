@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
+from chordwise.arrays import Floats, labelled, relative_misfit
 from chordwise.caveats import warnings_of, with_warnings
 from chordwise.distribution import normalised, percentile_um
 from chordwise.inversion.bayes import diagnostics
@@ -117,7 +117,7 @@ def _with_shape_dependence(
         for i in order
     ]
     dv50_um = np.array([_medians_um(model, solution)[1] for solution in each])
-    misfit = [np.linalg.norm(s.fit.fitted - shares) / np.linalg.norm(shares) for s in each]
+    misfit = [relative_misfit(s.fit.fitted, shares) for s in each]
     ratio = ratios[best.reading.assumed_case]
     if result.attrs["shape_source"] == "given":
         other = ratio / 2

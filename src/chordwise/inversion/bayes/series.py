@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
+from chordwise.arrays import Floats, labelled, relative_misfit
 from chordwise.caveats import with_warnings
 from chordwise.distribution import (
     PERCENTILE_NAMES,
@@ -93,9 +93,9 @@ def follow_run(
             t.fit(c.matrix(r.optics), counts[scan])
             for t, c, r in zip(trackers, cases, readings, strict=True)
         ]
-        if fits[0].state.chords < TOO_FEW_CHORDS and not fits_poorly(
-            normalised(counts[scan]), fits[0].fitted, fits[0].state.chords
-        ):
+        shares = normalised(counts[scan])
+        poor = fits_poorly(shares, fits[0].fitted, fits[0].state.chords)
+        if fits[0].state.chords < TOO_FEW_CHORDS and not poor:
             flags[scan] = "too few chords"
             continue
         narrowed = model.for_scan(counts[scan])
@@ -104,10 +104,9 @@ def follow_run(
             for c, r, f in zip(cases, readings, fits, strict=True)
         ]
         number[scan], volume[scan] = normalised(draws[0].number[0]), normalised(draws[0].volume[0])
-        shares = normalised(counts[scan])
         for name, value in _scan_figures(model, cases[0], fits[0], draws, shares).items():
             figures[name][scan] = value
-        if fits_poorly(shares, fits[0].fitted, fits[0].state.chords):
+        if poor:
             flags[scan] = "poor fit"
         elif reaches_the_top(model.size_um, volume[scan], chord_edges_um, shares):
             flags[scan] = "mass at the top of the range"
@@ -164,6 +163,6 @@ def _scan_figures(
         "aspect_ratio": number @ case.ratio,
         "mean_length_um": number @ model.size_um,
         "mean_width_um": number @ (model.size_um * case.ratio),
-        "fit_error": np.linalg.norm(fit.fitted - shares) / np.linalg.norm(shares),
+        "fit_error": relative_misfit(fit.fitted, shares),
         "effective_chords": fit.state.chords,
     }

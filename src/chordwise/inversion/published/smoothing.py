@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
+from chordwise.arrays import Floats, labelled, relative_misfit
 from chordwise.distribution import normalised
 from chordwise.inversion.least_squares import solve_nonnegative
 from chordwise.inversion.settings import SmoothingSettings
@@ -55,7 +55,7 @@ def smooth_by_rule(
     unsmoothed = solve_nonnegative(matrix, data)
 
     def misfit(solution: Floats) -> float:
-        return float(np.linalg.norm(matrix @ solution - data) / np.linalg.norm(data))
+        return relative_misfit(matrix @ solution, data)
 
     def centre(solution: Floats) -> float:
         return float(np.average(np.log(length_um), weights=solution * importance))
