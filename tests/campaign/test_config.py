@@ -46,6 +46,21 @@ def test_overrides_lie_over_the_campaigns_settings_and_keep_names_as_typed(confi
     assert (special.method1.size_bins, config.settings.method2.subgroups) == (40, 9)
 
 
+def test_a_value_means_what_its_setting_needs(config_from):
+    config = config_from(
+        "reading: {decimal_mark: AUTO, date_order: Day first}\n"
+        "method2: {subgroups: 010, enabled: No}\n"
+        "reference: {record_name: 7.10}\n"
+        "overrides: {a\u0308: {reference: {record_name: AUTO, size_basis: Width}}}"
+    )
+    reading, method2 = config.settings.reading, config.settings.method2
+    assert (reading.decimal_mark, reading.date_order) == ("auto", "day_first")
+    assert (method2.subgroups, method2.enabled) == (10, False)
+    assert config.settings.reference.record_name == "7.10"
+    special = config.overrides["ä"].reference
+    assert (special.record_name, special.size_basis) == ("AUTO", "width")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_config_as_windows_saves_it(config_from, encoding):
     config = config_from("# Größe in µm\r\nsamples:\xa0data\\sheet.tsv\r\n", encoding)
@@ -62,7 +77,11 @@ def test_config_as_windows_saves_it(config_from, encoding):
         ("method2: {subgroups: 1}", "greater than or equal to 2"),
         ("method2: {subgroups: many}", "'many' cannot be used"),
         ("method2: {subgroups: yes}", "method2.subgroups"),
-        ("method1: {standard_deviations: .nan}", "finite"),
+        ("method1: {standard_deviations: nan}", "finite"),
+        ("diffraction: {wavelength_um: yes}", "'yes' cannot be used"),
+        ("diffraction:\n  wavelength_um: 0,63", "a decimal point"),
+        ("reading: {date_order: DAY}", "'DAY' cannot be used"),
+        ('samples: "C:\\Users\\a.tsv"', "without double quotation marks"),
         ("detection: dark", "a section"),
         ("window: {}\nwindow: {}", "line 2"),
         ("window:\n\tcoarse_steps: 3", "not tabs"),

@@ -23,6 +23,26 @@ def test_a_sheet_as_a_german_excel_saves_it(save):
     assert "'Notes'" in sheet.warnings[0] and "cp1252" in sheet.warnings[1]
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("样品", "gbk"),
+        ("樣品", "cp950"),
+        ("サンプル", "cp932"),
+        ("결정화 실험 첫번째 시료 건조", "cp949"),
+        ("Баба", "cp1251"),
+    ],
+)
+def test_names_in_a_code_page_stay_as_typed(save, name, encoding):
+    sheet = read_sheet(save(f"sample,cld\n{name} 1,a.csv\n", encoding=encoding))
+    assert sheet.samples[0].name == f"{name} 1" and "CSV UTF-8" in sheet.warnings[0]
+
+
+def test_a_name_that_fits_two_code_pages_is_not_guessed(save):
+    with pytest.raises(InputError, match=r"row 2, column sample.*'结晶' or .*CSV UTF-8"):
+        read_sheet(save("sample,cld\n结晶,a.csv\n", encoding="gbk"))
+
+
 def test_a_workbook(save_workbook):
     rows = [["sample", "cld", "aspect_ratio", "orientation"], ["001", "a.csv", 0.125, "random"]]
     (sample,) = read_sheet(save_workbook({"Notes": [["Hello"]], "Samples": rows})).samples

@@ -1,11 +1,12 @@
 """Reading and checking config.yaml."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import yaml
 from pydantic import TypeAdapter, ValidationError
@@ -13,6 +14,8 @@ from pydantic import TypeAdapter, ValidationError
 from chordwise.campaign.settings import Settings
 from chordwise.errors import InputError
 from chordwise.readers.decoding import decode
+from chordwise.readers.files import read_bytes
+from chordwise.readers.table import words
 
 CONFIG_NAME = "config.yaml"
 DEFAULT_SHEET = "samples.tsv"
@@ -25,14 +28,25 @@ class Config:
     overrides: dict[str, Settings]
 
 
-class _TextKeyLoader(yaml.SafeLoader):
-    """Keeps keys as typed, so that a sample called 001 or NO is found, and refuses repeats."""
+class _TextLoader(yaml.SafeLoader):
+    """Keeps keys and values as typed, and refuses a repeated key.
+
+    The setting's type then decides what a value is. YAML itself takes 010 for 8, and a sample
+    or record called 001 or NO for a number or a truth value.
+    """
+
+    yaml_implicit_resolvers = {  # noqa: RUF012 (PyYAML declares it)
+        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.tag != "tag:yaml.org,2002:merge":
-                key.tag, key.value = "tag:yaml.org,2002:str", key.value.strip()
+                # Composed as the sheet's names are, whichever way the editor stores an ä.
+                key.value = unicodedata.normalize("NFC", key.value.strip())
+                key.tag = "tag:yaml.org,2002:str"
                 if key.value in seen:
                     problem = f"'{key.value}' is given twice"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
@@ -75,7 +89,7 @@ def settings_adapter() -> TypeAdapter[Settings]:
 
 def checked_settings(given: Mapping[str, Any], source: Path | str, prefix: str = "") -> Settings:
     """Settings from nested values, or an error that names the first key at fault."""
-    sections: dict[str, Any] = {key: {} if value is None else value for key, value in given.items()}
+    sections = {name: _with_plain_choices(name, values) for name, values in given.items()}
     try:
         return settings_adapter().validate_python(sections)
     except ValidationError as error:
@@ -86,8 +100,23 @@ def checked_settings(given: Mapping[str, Any], source: Path | str, prefix: str =
     if fault["type"] == "dataclass_type":
         remedy = "Put its settings on indented lines below it"
         raise InputError(source, "this is a section, not a value", remedy, prefix + key)
-    remedy = fault["msg"].replace("Input should", "It should")
+    remedy = fault["msg"].replace("Input should", "It should").partition(", unable to")[0]
+    if fault["type"] == "float_parsing" and "," in fault["input"]:
+        remedy = "Write it with a decimal point"
     raise InputError(source, f"{fault['input']!r} cannot be used", remedy, prefix + key)
+
+
+def _with_plain_choices(section: str, values: Any) -> Any:
+    """`AUTO` as `auto`, and `Day first` as `day_first`. Free text, such as a name, stays."""
+    if not isinstance(values, Mapping) or section not in get_type_hints(Settings):
+        return {} if values is None else values
+    types = get_type_hints(get_type_hints(Settings)[section])
+    plain = dict(values)
+    for key, value in values.items():
+        if isinstance(value, str) and get_origin(types.get(key)) is Literal:
+            choices = {words(choice): choice for choice in get_args(types[key])}
+            plain[key] = choices.get(words(value), value)
+    return plain
 
 
 def _suggestion(unknown: str) -> str:
@@ -104,15 +133,18 @@ def _read_mapping(path: Path) -> dict[str, Any]:
         remedy = f"Make a campaign there with 'chordwise init {path.parent}'"
         raise InputError(path, "the file does not exist", remedy)
     # Text pasted from a document can hold no-break spaces, which YAML takes for letters.
-    text = decode(path.read_bytes())[0].replace("\xa0", " ")
+    text = decode(read_bytes(path)).text.replace("\xa0", " ")
     try:
-        content = yaml.load(text, _TextKeyLoader)
+        content = yaml.load(text, _TextLoader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
+        remedy = "Write each setting once as 'key: value', and indent with spaces, not tabs"
+        if "escape" in str(error):
+            remedy = "Write a path with backslashes without double quotation marks"
         raise InputError(
             path,
             f"this is not valid YAML: {getattr(error, 'problem', error)}",
-            "Write each setting once as 'key: value', and indent with spaces, not tabs",
+            remedy,
             f"line {mark.line + 1}" if mark else "",
         ) from error
     if content is None:

@@ -20,7 +20,7 @@ def _reading_options() -> list[click.Parameter]:
     return [
         click.Option(
             [f"--{field.name.replace('_', '-')}"],
-            type=click.Choice(get_args(field.type)),
+            type=click.Choice(get_args(field.type), case_sensitive=False),
             default=field.default,
             help=f"As reading.{field.name}: {field.metadata['description'].split(': ')[-1]}.",
         )

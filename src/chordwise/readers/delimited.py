@@ -17,7 +17,7 @@ _SAMPLE_CHARACTERS = 4000
 
 
 def read_delimited(source: str, data: bytes) -> Table:
-    text, guessed_encoding = decode(data)
+    text, code_pages = decode(data)
     text = text.rstrip("\0\x1a")
     if is_binary(text):
         remedy = "Export the data from the instrument's software as CSV, text or xlsx"
@@ -31,7 +31,7 @@ def read_delimited(source: str, data: bytes) -> Table:
         delimiter = _find_delimiter(lines)
     limits.check_limit(source, text.count(delimiter), limits.MAX_CELLS, "cells")
     rows = [row for row in _split(source, lines, delimiter, '"' in text) if row.text.strip()]
-    return Table(source, rows, None, delimiter, guessed_encoding, bool(lines[-1].strip()))
+    return Table(source, rows, None, delimiter, code_pages, bool(lines[-1].strip()))
 
 
 def _find_delimiter(lines: list[str]) -> str:

@@ -23,7 +23,7 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def read_tables(path: Path) -> list[Table]:
     """One table for a text file, and one for each worksheet that is not empty."""
-    source, data = str(path), _read_bytes(path)
+    source, data = str(path), read_bytes(path)
     try:
         tables = [table for table in _parse(source, data) if table.rows]
     except InputError as error:
@@ -64,7 +64,7 @@ def _parse(source: str, data: bytes) -> list[Table]:
     return [read_delimited(source, data)]
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(path, "this is a folder", "Give the path of a file in it")

@@ -222,14 +222,21 @@ def _check_distinct(entries: list[_Entry], samples: tuple[SampleRow, ...]) -> No
 
 
 def _guessed_letters(entries: list[_Entry]) -> list[str]:
-    table = entries[0].table
-    texts = (entry.text(column) for entry in entries for column in ("sample", *PATH_COLUMNS))
-    example = next((text for text in texts if not text.isascii()), None)
-    if not (table.guessed_encoding and example):
+    """Names and paths have to stay as typed, so a code page that is a toss-up is refused."""
+    table, remedy = entries[0].table, "In Excel, save the sheet as CSV UTF-8 or as xlsx"
+    cells = ((entry, column) for entry in entries for column in ("sample", *PATH_COLUMNS))
+    entry, column = next((c for c in cells if not c[0].text(c[1]).isascii()), (None, ""))
+    if not (table.code_pages and entry):
         return []
+    text, (used, *others) = entry.text(column), table.code_pages
+    if others:
+        typed = text.encode(used, "replace")
+        readings = " or ".join(quoted(typed.decode(page, "replace")) for page in table.code_pages)
+        cause = f"the file does not state its encoding, and this cell can read {readings}"
+        raise entry.error(column, cause, remedy)
     return [
         table.warning(
-            f"the file does not state its encoding, and was read as {table.guessed_encoding}. "
-            f"If {quoted(example)} is not what you typed, save it as CSV UTF-8 or xlsx."
+            f"the file does not state its encoding, and was read as {used}. "
+            f"Is {quoted(text)} not what you typed? {remedy}."
         )
     ]

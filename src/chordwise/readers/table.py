@@ -43,7 +43,7 @@ class Table:
     rows: list[Row]
     worksheet: str | None = None
     delimiter: str | None = None
-    guessed_encoding: str | None = None
+    code_pages: tuple[str, ...] = ()
     ends_mid_line: bool = False
 
     @property
