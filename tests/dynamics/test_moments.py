@@ -155,7 +155,7 @@ def test_the_written_curve_holds_the_solids_loading(run, tmp_path):
         (["m0,m1,m2", "1,10,120"], "auto", "needs three moments"),
         (["m0,m1,m2", "1,ten,120"], "gamma", "row 2, column 2: 'ten' is not a number"),
         (["m0,m1,m2", "1,10"], "gamma", "row 2, column 3: a number is missing"),
-        (["m0,m1,m2", "1,10,5,120,3"], "gamma", "row 2: it has more cells"),
+        (["m0,m1,m2", "1,10,5,120,3"], "gamma", "row 2, column 5: the row has more cells"),
         (["m0,m1,m1", "1,10,120"], "gamma", "row 1, column 3: 'm1' is there twice"),
         (["m0,m1 (nm),m2", "1,10,120"], "gamma", "row 1: it gives sizes in nm"),
         (["m0,m1", "1,10"], "gamma", "fewer than two moments"),

@@ -123,6 +123,17 @@ def reference_rows(lognormal):
             [*record, "", *share, "good run"],
         ],
         "mastersizer, sizes as names": [[*names, *low], [*record, *share]],
+        "mastersizer, between and below": [
+            [*names, "Result Between User Sizes", *[""] * 60, "Result Below User Sizes"],
+            ["", "", "", "", *edges, *edges],
+            [*record, "", *share, *under],
+        ],
+        "mastersizer, transposed": columns(
+            [],
+            [*names, "Result Between User Sizes"],
+            ["", "", "", "", *edges],
+            [*record, "", *share],
+        ),
         "horiba": [
             [
                 *["Median Size", "D(v", "0.5)", "Result File Name", ""],
@@ -133,6 +144,11 @@ def reference_rows(lognormal):
         "horiba, one record": columns(
             [["Median Size", "50(µm)"], ["Diameter(µm)", "q(%)", "UnderSize(%)"]],
             *(high, share, under[1:]),
+        ),
+        "horiba, no undersize": columns([["Diameter(µm)", "q(%)"]], high, share),
+        "microtrac, no passing": columns([["Size(um)", "%Chan"]], high[::-1], share[::-1]),
+        "wrapped": columns(
+            [2 * ["Size (µm)", "% Volume Under"]], edges[:33], under[:33], edges[33:], under[33:]
         ),
         "beckman": columns(
             [

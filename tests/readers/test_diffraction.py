@@ -55,3 +55,16 @@ def test_faults_are_named_with_their_place(save, body, message):
 def test_a_scatter_file_that_ends_among_its_detectors_is_refused(save, scatter_file):
     with pytest.raises(InputError, match="row 15: the file ends before"):
         read_diffraction(save(scatter_file()[:-3]))
+
+
+def test_a_scatter_file_in_another_order_reads_alike(save, scatter_file):
+    rows = scatter_file()
+    expected = read_diffraction(save(rows))
+    for reordered in ([row[::-1] for row in rows], rows[:11] + rows[:10:-1]):
+        assert read_diffraction(save(reordered)).identical(expected)
+
+
+def test_optics_that_cannot_be_had_are_reported(save, scatter_file):
+    assert "gives no optics" in read_diffraction(save(scatter_file()[10:])).warnings
+    read = read_diffraction(save(scatter_file(fraunhofer="Ja")))
+    assert "particle_index" not in read.attrs and "'Ja' is neither" in read.warnings

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from itertools import zip_longest
 
 import pytest
 
@@ -8,6 +9,7 @@ from chordwise.readers import limits
 from chordwise.readers.cld import read_cld
 from chordwise.readers.files import read_tables
 from chordwise.readers.numbers import readings
+from chordwise.readers.table import words
 
 
 def archive(name):
@@ -24,6 +26,9 @@ def archive(name):
         "a;b\r\n1;x y",
         "a\tb\r1\tx y\r\0",
         'sep=;\n"a";"b"\n\n;;\n"1" ; "x y"\n',
+        ",,a,b\n,,1,x y\n",
+        '"a,b"\n"1,x y"\n',
+        'a,b\n"1,""x y"""\n',
         "\ufeff a , b ,\n   \n1,x y,\n",
     ],
 )
@@ -87,3 +92,37 @@ def test_each_limit_refuses(monkeypatch, save_workbook, icfbrm, limit):
     monkeypatch.setattr(limits, limit, 0)
     with pytest.raises(InputError, match="exceeds the limit"):
         read_cld(path)
+
+
+@pytest.mark.parametrize(
+    ("written", "opened"),
+    [
+        *((page, "cp1252") for page in ("utf-8", "cp850", "gbk", "cp950", "cp932")),
+        *(("cp1252", page) for page in ("utf-8", "gbk")),
+    ],
+)
+def test_micrometres_survive_a_wrong_code_page(written, opened):
+    micro = "µ" if written in ("cp850", "cp1252") else "\N{GREEK SMALL LETTER MU}"
+    assert words(f"Size ({micro}m)".encode(written).decode(opened, "replace")) == "size um"
+
+
+def test_an_export_reads_alike_however_it_got_into_a_workbook(save, save_workbook, icfbrm):
+    rows = icfbrm(label="Square Weight")
+    expected = read_cld(path := save(rows))
+    for pasted in (
+        [["", "", *row] for row in rows],
+        [[line] for line in path.read_text().splitlines()],
+        list(zip_longest(*rows, fillvalue="")),
+    ):
+        cld = read_cld(save_workbook({"run": pasted}))
+        assert cld["counts"].values == pytest.approx(expected["counts"].values, rel=1e-6)
+        assert cld["time_s"].values.tolist() == [0, 60, 120]
+
+
+def test_a_place_is_that_in_the_file_after_a_margin_or_a_turn(save, icfbrm):
+    rows = icfbrm()
+    rows[5][7] = "x"
+    with pytest.raises(InputError, match="row 6, column 10: 'x'"):
+        read_cld(save([["", "", *row] for row in rows]))
+    with pytest.raises(InputError, match="row 9, column 6: 'x'"):
+        read_cld(save([[], *zip_longest(*rows, fillvalue="")]))

@@ -57,6 +57,7 @@ def test_rows_that_are_no_particles_are_left_out_with_warnings(save):
     [
         ("length,width\n40,10\n-5,3\n", "row 3, column 1: the length is negative"),
         ("length,width\n40,10\n4O,3\n", "row 3, column 1: '4O' is not a number"),
+        ("Length (m),Width (m)\n40,10\n", "not plausible"),
         ("length_um,width_px\n40,10\n", "differ in unit"),
         ("length,aspect ratio\n40,0.5\n30,2\n", "both below and above 1"),
         ("length\twidth\n1,234\t1,100\n", "reading.decimal_mark"),

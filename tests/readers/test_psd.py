@@ -132,9 +132,9 @@ def test_chord_counts_stay_chords(save, header):
     [
         "Batch report,,\nsize_low_um,size_high_um,volume\n1,10,10\n10,20,40\n20,90,40\n90,99,10",
         "from;to;volume\n1;10;10,0%\n10;20;40,0%\n20;90;40,0%\n90;99;10,0%",
-        "xo / ?m,Q? / %,xm / ?m,q? / mm?¹\n5,0,7,2\n10,10,15,4\n20,50,55,1\n90,90,95,1\n99,100",
+        "xo / Âµm,Qâ\u201aƒ / %\n5,0\n10,10\n20,50\n90,90\n99,100",
     ],
-    ids=["a title over the header", "cells formatted as percent", "symbols lost in saving"],
+    ids=["a title over the header", "cells formatted as percent", "UTF-8 opened as Western text"],
 )
 def test_what_a_spreadsheet_does_to_a_table_changes_nothing(save, text):
     psd = read_psd(save(text + "\n"))
@@ -144,3 +144,84 @@ def test_what_a_spreadsheet_does_to_a_table_changes_nothing(save, text):
 def test_a_cumulative_column_takes_the_weighting_of_its_neighbour(save):
     psd = read_psd(save("size,Number %,Cumulative %\n10,0,0\n20,50,50\n40,50,100\n"))
     assert percentiles(psd, names=["dn50_um"]) == pytest.approx([20])
+
+
+def test_a_weighting_lost_with_its_subscript_is_reported(save):
+    text = "xo / ?m,Q? / %,xm / ?m,q? / mm?¹\n5,0,7,2\n10,10,15,4\n20,50,55,1\n90,90,95,1\n99,100\n"
+    kind, psd = read_any(save(text))
+    assert kind.name == "psd" and percentiles(psd) == pytest.approx([10, 20, 90])
+    assert "reading.reference_weighting" in psd.warnings
+
+
+def test_figures_worked_out_under_the_records_are_left_out(save, reference_rows):
+    rows = reference_rows["mastersizer"]
+    psd = read_psd(save([*rows, ["", "", "", "centre", *rows[1][4:]], [*[""] * 20, "d32", 47]]))
+    assert psd.sizes["record"] == 1 and "row 4: this row is no measurement" in psd.warnings
+
+
+def test_a_mastersizer_can_have_sizes_of_the_users_choice(save):
+    header = ["Sample Name", "Result Between User Sizes (Sizes in um)"]
+    rows = [header, ["", 0.02, 2, 10, 20, 45, 63, 2000], ["a", "", 1, 9, 40, 40, 9, 1]]
+    assert percentiles(read_psd(save(rows))) == pytest.approx([10, 20, 45])
+
+
+@pytest.mark.parametrize(
+    ("header", "second_sizes"),
+    [
+        ("Sample ID:,a,,b\nSize,Volume %,Size,Volume %", (10, 20, 40)),
+        (
+            "Frequency,a-28.10.2025 08:52:37,,b-28.10.2025 08:59:01\n"
+            "Size Classes (µm),Volume Density (%),Size Classes (µm),Volume Density (%)",
+            (30, 60, 120),
+        ),
+    ],
+)
+def test_records_side_by_side_keep_their_own_names_and_sizes(save, header, second_sizes):
+    rows = zip((10, 20, 40), (25, 50, 25), second_sizes, (20, 60, 20), strict=True)
+    psd = read_psd(save([[header], *rows]))
+    assert psd["record_name"].values.tolist() == ["a", "b"]
+    assert [percentiles(psd, i)[1] for i in (0, 1)] == pytest.approx([20, second_sizes[1]])
+
+
+def test_horiba_columns_are_found_by_their_names(save, reference_rows):
+    header, row = reference_rows["horiba"]
+    names = ["Sample Name", "D(v", "0.1)", "Distribution Base", "Median Size", *header[4:]]
+    psd = read_psd(save([names, ["a", "26(µm)", "Number", "60(µm)", *row[3:]]]))
+    assert (psd["record_name"].item(), psd["weighting"].item()) == ("a", "number")
+    assert "the file states 60" in psd.warnings
+
+
+@pytest.mark.parametrize(
+    ("title", "weighting"), [("Number distribution", "number"), ("Batch number 7", "volume")]
+)
+def test_a_title_gives_the_weighting_only_if_it_is_about_that(
+    save, reference_rows, title, weighting
+):
+    columns = [["from", "to", "percent"], *reference_rows["edges"][1:]]
+    for rows in (columns, reference_rows["plain rows"][1:]):
+        psd = read_psd(save([[title], *rows]))
+        assert psd["weighting"].item() == weighting
+        assert ("no label says" in psd.warnings) == (weighting == "volume")
+
+
+def test_a_setting_that_contradicts_the_file_is_reported(save, reference_rows):
+    psd = read_psd(save(reference_rows["edges"]), ReadingSettings(reference_weighting="number"))
+    assert "overrules" in psd.warnings
+
+
+def test_sizes_along_a_row_take_the_unit_before_them(save, reference_rows):
+    _, (_, *edges_um), (name, *shares) = reference_rows["plain rows"]
+    rows = [["Sample", "Size (mm)", *np.divide(edges_um, 1e3)], [name, "", *shares]]
+    assert percentiles(read_psd(save(rows)))[1] == pytest.approx(50, rel=0.001)
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("Sample Name,Dx (10),Dx (50)", "with their size classes"),
+        ("CE Diameter (µm),Aspect Ratio,HS Circularity", "export Length and Width"),
+    ],
+)
+def test_an_export_without_what_is_needed_says_what_to_add(save, header, message):
+    with pytest.raises(InputError, match=message):
+        read_any(save(f"{header}\n20,0.3,0.5\n25,0.4,0.5\n27,0.4,0.6\n29,0.4,0.5\n"))

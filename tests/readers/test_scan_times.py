@@ -24,6 +24,7 @@ def timed(save, icfbrm, counts):
         ("3/2/2026 11:59:00 PM", "3/3/2026 12:01:00 AM", "2026-03-02T23:59", 120),
         ("3/2/2026 11:59:00 PM", "4/2/2026 12:01:00 AM", "2026-02-03T23:59", 120),
         ("03.02.2026 09:00:00", "03.02.2026 09:00:30", "2026-02-03T09:00", 30),
+        ("2026/2/3 上午 11:59:00", "2026/2/3 下午 12:01:00", "2026-02-03T11:59", 120),
         ("13/2/26 09:00", "13/2/26 09:01", "2026-02-13T09:00", 60),
         ("3-Feb-2026 09:00:00", "3-Feb-2026 09:00:00.5", "2026-02-03T09:00", 0.5),
         ("2026-03-29 01:59:00+01:00", "2026-03-29 03:00:00+02:00", "2026-03-29T01:59", 60),
@@ -39,6 +40,7 @@ def test_a_doubt_that_leaves_the_elapsed_times_alone_is_a_warning(timed, save):
     cld = timed("3/2/2026 13:00:00", "3/2/2026 13:01:00")
     assert cld.time[0] == np.datetime64("2026-03-02T13:00")
     assert "reading.date_order" in cld.warnings
+    assert "reading.date_order" in timed("3/02/2026 1:00:00 PM").warnings
     plain = read_cld(save("time,1-2,2-4,4-8\n3/2/2026 13:00,5,7,2\n3/2/2026 13:01,5,7,2\n"))
     assert plain.time.isnull().all() and list(plain.time_s) == [0, 60]
     assert "reading.date_order" in plain.warnings
@@ -57,7 +59,7 @@ def test_a_doubt_that_changes_them_needs_the_setting(timed):
 
 
 @pytest.mark.parametrize(
-    "second", ["3/14/2026 25:00:00", "3/14/2026 下午 1:00:00", "2/30/2026 1:00"]
+    "second", ["3/14/2026 25:00:00", "3/14/2026 ip. 1:00:00", "2/30/2026 1:00"]
 )
 def test_an_unreadable_time_costs_only_the_times(timed, second):
     cld = timed("3/14/2026 9:00:00", second)

@@ -4,10 +4,9 @@ from itertools import dropwhile
 
 import numpy as np
 
-from chordwise.readers import cld_layout
-from chordwise.readers.channels import Channels, build_channels, size_texts
+from chordwise.readers.channels import Channels, build_channels, read_sizes, size_texts
 from chordwise.readers.cld_layout import CldLayout
-from chordwise.readers.numbers import NumberReader, is_number
+from chordwise.readers.numbers import NumberReader, cells_of, is_number
 from chordwise.readers.scan_rows import filled_width, read_scan_rows
 from chordwise.readers.scan_times import read_scan_times
 from chordwise.readers.settings import ReadingSettings
@@ -27,7 +26,7 @@ def read_blaze(table: Table, settings: ReadingSettings) -> CldLayout | None:
         raise table.error(cause, "Export the channel data again")
     header, *body = rows
     columns = range(_FIRST_CHANNEL, max(map(filled_width, body)))
-    numbers = NumberReader.for_cells(table, cld_layout.cells_of(body), settings.decimal_mark)
+    numbers = NumberReader.for_cells(table, cells_of(body), settings.decimal_mark)
     channels = _channels(numbers, header, columns, settings)
     scans = read_scan_rows(numbers, body, columns, columns.stop)
     fields = scans.fields(["time_s", header.cells(2)[1]])
@@ -46,7 +45,7 @@ def _channels(
     table, cells = numbers.table, header.cells(columns.stop)
     headings = [(cells[column], header, column) for column in columns]
     if headings and all(size_texts(cell) for cell, _, _ in headings):
-        sizes_um = cld_layout.read_sizes(numbers, "sizes", "", headings)
+        sizes_um = read_sizes(numbers, "sizes", "", headings)
         values = next(iter(sizes_um.values()))
         if not np.array_equal(np.diff(values), np.ones(len(values) - 1)):
             on_usual_grid = len(values) == len(_USUAL_EDGES_UM) - 1 and np.all(

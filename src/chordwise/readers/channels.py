@@ -9,15 +9,15 @@ import numpy as np
 
 from chordwise.arrays import Floats
 from chordwise.readers import limits
-from chordwise.readers.numbers import small_number
+from chordwise.readers.numbers import LARGEST, NumberReader, small_number
 from chordwise.readers.settings import ChannelSizes
-from chordwise.readers.table import Table, folded, words
+from chordwise.readers.table import Row, Table, folded, quoted, words
 
 Role = Literal["lower_edges", "upper_edges", "midpoints", "edges", "sizes"]
 
 MIN_CHANNELS = 3
 _GRID_SHOWS_IN = 12
-_SIZE_RANGE_UM = (1e-3, 1e5)
+SIZE_RANGE_UM = (1e-3, 1e5)
 _ROLE_WORDS: dict[Role, str] = {
     "lower_edges": "low|lower|lo|min|minimum|from|start|left",
     "upper_edges": "high|upper|hi|max|maximum|to|end|right",
@@ -53,6 +53,26 @@ def size_texts(cell: str) -> tuple[str, ...]:
     found = _SIZE_CELL.fullmatch(folded(cell))
     texts = tuple(filter(None, found.groups())) if found else ()
     return texts if all(small_number(text) is not None for text in texts) else ()
+
+
+def read_sizes(
+    numbers: NumberReader, role: Role, label: str, cells: Sequence[tuple[str, Row, int]]
+) -> dict[Role, Floats]:
+    """Sizes in µm from cells and their places. Ranges such as `10-20` give two sets of edges."""
+    width = len(size_texts(cells[0][0]))
+    values = []
+    for cell, row, column in cells:
+        texts = size_texts(cell)
+        if not texts or len(texts) != width:
+            cause = f"{quoted(cell)} is not a channel size" if cell else "a channel size is missing"
+            raise numbers.table.error(cause, "Correct it, or export the file again", row, column)
+        values.append([numbers.number(text, row, column) for text in texts])
+    sizes_um = np.array(values).T.clip(-LARGEST, LARGEST) * micrometres_per_unit(label)
+    return (
+        {"lower_edges": sizes_um[0], "upper_edges": sizes_um[1]}
+        if width == 2
+        else {role: sizes_um[0]}
+    )
 
 
 def is_log_grid(cells: Sequence[str]) -> bool:
@@ -101,7 +121,7 @@ def _check_sizes(table: Table, values_um: Floats, count: int) -> None:
     if (wrong := np.flatnonzero(values_um[1:] <= values_um[:-1])).size:
         before, after = values_um[wrong[0] : wrong[0] + 2]
         raise table.error(f"the sizes {before:g} and {after:g} are out of order", remedy)
-    smallest, largest = _SIZE_RANGE_UM
+    smallest, largest = SIZE_RANGE_UM
     if values_um[0] < 0 or values_um[1] < smallest or not 1 < values_um[-1] <= largest:
         cause = f"channels from {values_um[0]:g} to {values_um[-1]:g} µm are not plausible"
         raise table.error(cause, remedy)

@@ -17,6 +17,7 @@ from chordwise.readers.cld_in_columns import read_plain_columns
 from chordwise.readers.cld_in_rows import read_icfbrm, read_plain_rows
 from chordwise.readers.cld_layout import CldLayout
 from chordwise.readers.files import EXPORT_DISTRIBUTIONS, read_tables
+from chordwise.readers.leftovers import other_worksheets
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.table import Table, folded, quoted
 from chordwise.readers.weighting import POWERS, find_weighting, weighting_of
@@ -51,8 +52,7 @@ def cld_from_tables(tables: Sequence[Table], settings: ReadingSettings) -> xr.Da
                 continue
             if layout := read_layout(table, settings):
                 cld = _dataset(table, layout, settings)
-                unread = table.warning("the workbook's other worksheets are not read.")
-                return with_warnings(cld, [unread] if len(tables) > 1 else [])
+                return with_warnings(cld, other_worksheets(table, tables))
     for table in tables:
         if label := _trend_label(table):
             cause = f"it holds trends such as {quoted(label)}, and no chord length distribution"

@@ -14,11 +14,13 @@ from chordwise.readers.channels import (
     Role,
     build_channels,
     is_log_grid,
+    read_sizes,
     size_role,
     size_texts,
 )
-from chordwise.readers.cld_layout import SUMMARY, CldLayout
-from chordwise.readers.numbers import NumberReader, is_number, small_number
+from chordwise.readers.cld_layout import CldLayout
+from chordwise.readers.leftovers import SUMMARY, left_out, overfull, unused_columns
+from chordwise.readers.numbers import NumberReader, cells_of, is_number, small_number
 from chordwise.readers.scan_times import TIME_LABEL, ScanField, read_scan_times
 from chordwise.readers.settings import ReadingSettings
 from chordwise.readers.table import Row, Table, words
@@ -43,15 +45,15 @@ def read_plain_columns(table: Table, settings: ReadingSettings) -> CldLayout | N
     width = max(map(len, chain(grid.values(), (row.cells() for row in header))))
     headings = [row.cells(width) for row in header]
     labels = [" ".join(filter(None, parts)) for parts in zip(*headings, strict=True)]
-    if cld_layout.is_other_measurement(labels, cld_layout.titles(table, header[0])):
+    if cld_layout.is_other_measurement(labels, table.titles(header[0])):
         return None
     rows, warnings = _channel_rows(table, grid, key, max(len(row.cells()) for row in header))
-    columns, unused = _scan_columns(table, labels, roles, [grid[row] for row in rows])
-    warnings += cld_layout.unused_columns(table, unused)
+    columns, unused, empty = _scan_columns(table, labels, roles, [grid[row] for row in rows])
+    warnings += unused_columns(table, unused + empty)
     sizes = [text for row in rows for text in size_texts(row.cells(key + 1)[key])]
     numbers = NumberReader.for_cells(
         table,
-        chain(sizes, cld_layout.cells_of(rows)),
+        chain(sizes, cells_of(rows)),
         settings.decimal_mark,
         min(sizes, key=lambda text: small_number(text) or float("inf")),
     )
@@ -64,12 +66,13 @@ def read_plain_columns(table: Table, settings: ReadingSettings) -> CldLayout | N
             raise table.error(cause, "Keep one, or name them low and high", header[0], column)
         cells = [(row.cells(column + 1)[column], row, column) for row in rows]
         cells = [cell for cell in cells if cell[0] or cell[1] in counted]
-        sizes_um |= cld_layout.read_sizes(numbers, role, labels[column], cells)
+        sizes_um |= read_sizes(numbers, role, labels[column], cells)
     channels = build_channels(table, sizes_um, len(counted), settings.channel_sizes)
     timed = [row for row in table.head if row.number < header[0].number and _is_timed(row, columns)]
     fields = [_field(row, columns) for row in (*timed, *header)]
     times = read_scan_times(numbers, fields, len(columns), settings.date_order)
-    described = [*cld_layout.titles(table, header[0]), *(labels[column] for column in columns)]
+    # A label over no numbers, such as `Square Weight`, is about the whole table.
+    described = [*table.titles(header[0]), *empty, *(labels[column] for column in columns)]
     warnings += cld_layout.unconfirmed(table, [*described, *labels])
     name = "plain table with scans in columns"
     return CldLayout(name, counts, channels, times, described, warnings)
@@ -144,19 +147,18 @@ def _channel_rows(
         if is_summary or not re.search(r"\d", row.text):
             notes.append(row)
         elif len(cells) > width:
-            remedy = "Name every column, or look for a stray separator or decimal comma"
-            raise table.error("the row has more cells than the header", remedy, row, len(cells) - 1)
+            raise overfull(table, row)
         else:
             rows.append(row)
     if not any(size_texts(row.cells(key + 1)[key]) for row in rows):
         raise table.error("it has no channels", "Export the file again")
-    return rows, cld_layout.left_out(table, notes, "is not a channel")
+    return rows, left_out(table, notes, "is not a channel")
 
 
 def _scan_columns(
     table: Table, labels: list[str], roles: dict[int, Role], body: list[list[str]]
-) -> tuple[list[int], list[str]]:
-    """The columns of counts, and the labels of those that hold something else."""
+) -> tuple[list[int], list[str], list[str]]:
+    """The columns of counts, and the labels of those that hold something else, or nothing."""
     filled = {column for cells in body for column, cell in enumerate(cells) if cell}
     names = {column: words(labels[column]) for column in sorted(filled - roles.keys())}
     names = {
@@ -186,7 +188,7 @@ def _scan_columns(
     plainest = min(powers.values(), key=abs)
     kept = {column for column in columns if powers[column] == plainest}
     empty = [label for column, label in enumerate(labels) if label and column not in filled]
-    return sorted(kept), [labels[column] for column in names if column not in kept] + empty
+    return sorted(kept), [labels[column] for column in names if column not in kept], empty
 
 
 def _without_lone_edge(rows: list[Row], columns: list[int]) -> list[Row]:

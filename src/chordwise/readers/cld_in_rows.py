@@ -12,11 +12,13 @@ from chordwise.readers.channels import (
     Role,
     build_channels,
     is_log_grid,
+    read_sizes,
     size_role,
     size_texts,
 )
 from chordwise.readers.cld_layout import CldLayout
-from chordwise.readers.numbers import NumberReader, is_number, small_number
+from chordwise.readers.leftovers import unused_columns
+from chordwise.readers.numbers import NumberReader, cells_of, is_number, small_number
 from chordwise.readers.scan_rows import filled_width, read_scan_rows
 from chordwise.readers.scan_times import TIME_LABEL, ScanField, read_scan_times
 from chordwise.readers.settings import DateOrder, ReadingSettings
@@ -25,6 +27,7 @@ from chordwise.readers.timestamps import parse_stamp
 from chordwise.readers.weighting import weighting_of
 
 _ORDER_SHOWS_IN = 5
+_LABELS_WITHIN = 4
 _ICFBRM_LABEL = re.compile(r"ch (#|bd|midpoints?)( um| microns)?")
 _SCAN_LABEL = re.compile(r"\b(scans?|samples?|records?|measurements?|runs?|index|no|name)\b")
 
@@ -49,13 +52,23 @@ class _SizeRow:
 
 
 def read_icfbrm(table: Table, settings: ReadingSettings) -> CldLayout | None:
-    header = [row for row in table.head if _ICFBRM_LABEL.fullmatch(words(row.cells(1)[0]))]
+    table = _upright(table)
+    header = [row for row in table.head if _is_header(row)]
     if not header:
         return None
     sized = [_numbers_after_label(row) for row in header if size_role(row.cells(1)[0])]
     if not sized or not all(found.columns for found in sized):
         raise table.error("the channel sizes are missing", "Export the file again", header[-1])
     return _read(table, sized, header, settings, icfbrm=True)
+
+
+def _upright(table: Table) -> Table:
+    """Turned, if the export's labels stand side by side over their columns."""
+    for index, row in enumerate(table.head):
+        labels = (words(cell) for cell in row.cells(_LABELS_WITHIN))
+        if sum(bool(_ICFBRM_LABEL.fullmatch(label)) for label in labels) > 1:
+            return table.turned(index)
+    return table
 
 
 def read_plain_rows(table: Table, settings: ReadingSettings) -> CldLayout | None:
@@ -68,7 +81,7 @@ def read_plain_rows(table: Table, settings: ReadingSettings) -> CldLayout | None
     if index and _is_data(first, above=table.rows[index - 1]):
         return None
     labels = (cell for cell in first.cells if not is_number(cell))
-    if cld_layout.is_other_measurement(labels, cld_layout.titles(table, first.row)):
+    if cld_layout.is_other_measurement(labels, table.titles(first.row)):
         return None
     labelled = takewhile(lambda row: size_role(row.cells(1)[0]), below[:3])
     sized = [first, *map(_numbers_after_label, labelled)]
@@ -142,27 +155,27 @@ def _read(
     size_cells = [text for i in top.columns for text in size_texts(top.cells[i])]
     numbers = NumberReader.for_cells(
         table,
-        chain(size_cells, cld_layout.cells_of(body, top.columns.start)),
+        chain(size_cells, cells_of(body, top.columns.start)),
         settings.decimal_mark,
         min(size_cells, key=lambda text: small_number(text) or float("inf"), default=""),
     )
     sizes_um: dict[Role, Floats] = {}
     for found in sized:
         cells = [(found.cells[i], found.row, i) for i in found.columns]
-        sizes_um |= cld_layout.read_sizes(numbers, found.role, found.label, cells)
+        sizes_um |= read_sizes(numbers, found.role, found.label, cells)
     columns = _count_columns(sized, body, icfbrm)
     width = len(top.cells) if len(top.cells) > top.columns.stop else columns.stop
     scans = read_scan_rows(numbers, body, columns, width)
     fields = scans.fields(top.lead)
     convention: DateOrder = "month_first" if icfbrm else "auto"
     times = read_scan_times(numbers, fields, len(scans.rows), settings.date_order, convention)
-    labels = [*cld_layout.titles(table, header[0]), *top.lead[:1]]
+    labels = [*table.titles(header[0]), *top.lead[:1]]
     labels += {cell for field in fields for cell in set(field.cells) if _names_weighting(cell)}
     warnings = scans.warnings
     if not icfbrm and not any(TIME_LABEL.search(words(label)) for label in top.lead):
         warnings += cld_layout.unconfirmed(table, [*labels, *top.lead, *scans.rows[0].cells(1)])
     others = [field.label for field in fields[1:] if _may_be_counts(field)]
-    warnings += cld_layout.unused_columns(table, others + top.cells[top.columns.stop :])
+    warnings += unused_columns(table, others + top.cells[top.columns.stop :])
     channels = build_channels(table, sizes_um, len(columns), settings.channel_sizes)
     name = "iC FBRM distribution export" if icfbrm else "plain table with scans in rows"
     return CldLayout(name, scans.counts, channels, times, labels, warnings, icfbrm)

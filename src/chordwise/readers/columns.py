@@ -1,20 +1,19 @@
-"""Named columns of numbers under a header, and the `name, value` rows above it."""
+"""Named columns of numbers under a header."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
 
 from chordwise.arrays import Bools, Floats
-from chordwise.readers.cld_layout import SUMMARY, cells_of, left_out
-from chordwise.readers.numbers import NumberReader, is_number, small_number
+from chordwise.readers.leftovers import SUMMARY, left_out, overfull
+from chordwise.readers.numbers import LARGEST, NumberReader, cells_of, is_number
 from chordwise.readers.settings import ReadingSettings
 from chordwise.readers.table import Row, Table, words
 
 _MAX_SUBHEADINGS = 4
-_LARGEST = 1e30
 
 
 @dataclass(frozen=True)
@@ -39,9 +38,7 @@ class Columns:
             if _is_note(cells, key):
                 notes.append(row)
             elif len(cells) > len(labels):
-                remedy = "Name every column, or look for a stray separator or decimal comma"
-                cause = "the row has more cells than the header"
-                raise table.error(cause, remedy, row, len(cells) - 1)
+                raise overfull(table, row)
             else:
                 rows.append(row)
         if not rows:
@@ -61,12 +58,19 @@ class Columns:
         """How many rows a column reaches down. Tables side by side differ in that."""
         return max((i + 1 for i, cell in enumerate(self.cells(column)) if cell), default=0)
 
-    def values(self, column: int, count: int | None = None, unit: str = "") -> Floats:
-        """The column's numbers, of all rows or of the first `count`. Cells can end in `unit`."""
-        cells = (cell.removesuffix(unit) for cell in self.cells(column)[:count])
-        places = zip(cells, self.rows, strict=False)
+    def where_filled(self, columns: Sequence[int]) -> "Columns":
+        """The rows from the first to the last that fills any of these columns."""
+        width = max(columns) + 1
+        filled = [any(cells[i] for i in columns) for cells in (r.cells(width) for r in self.rows)]
+        used = np.flatnonzero(filled)
+        return replace(self, rows=self.rows[used[0] : used[-1] + 1] if used.size else [])
+
+    def values(self, column: int, unit: str = "") -> Floats:
+        """The column's numbers. Cells can end in `unit`."""
+        cells = (cell.removesuffix(unit) for cell in self.cells(column))
+        places = zip(cells, self.rows, strict=True)
         values = np.array([self.numbers.number(cell, row, column) for cell, row in places])
-        self.refuse(np.abs(values) > _LARGEST, column, "the number is impossibly large")
+        self.refuse(np.abs(values) > LARGEST, column, "the number is impossibly large")
         return values
 
     def refuse(
@@ -97,26 +101,3 @@ def _is_note(cells: Sequence[str], key: int) -> bool:
         return True
     leading = (words(cell) for cell in cells[: key + 1] if cell[:1].isalpha())
     return any(SUMMARY.fullmatch(name) or name in ("min", "max") for name in leading)
-
-
-@dataclass(frozen=True)
-class Metadata:
-    """The `name, value` rows above a header, by their names as `words` gives them."""
-
-    values: dict[str, str]
-
-    @classmethod
-    def above(cls, table: Table, header: Row) -> "Metadata":
-        rows = (row.cells() for row in table.rows if row.number < header.number)
-        pairs = ([cell for cell in cells if cell] for cells in rows)
-        return cls({words(pair[0]): pair[1] for pair in pairs if len(pair) > 1})
-
-    def text(self, *names: str) -> str:
-        return next((self.values[name] for name in names if name in self.values), "")
-
-    def number(self, *names: str) -> float | None:
-        """For values below a thousand."""
-        return small_number(self.text(*names))
-
-    def says_yes(self, name: str) -> bool:
-        return words(self.text(name)) in ("yes", "true")

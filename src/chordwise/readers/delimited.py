@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from chordwise.errors import InputError
 from chordwise.readers import limits
@@ -24,14 +25,32 @@ def read_delimited(source: str, data: bytes) -> Table:
         raise InputError(source, "this is neither text nor an xlsx workbook", remedy)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace(CELL_BREAK, "\ufffd")
     limits.check_limit(source, text.count("\n"), 2 * limits.MAX_ROWS, "lines")
-    lines = text.split("\n")
+    return replace(_table_of(source, text.split("\n")), code_pages=code_pages)
+
+
+def spread_out(table: Table) -> Table:
+    """A spreadsheet that expects another separator keeps each line of a CSV in one cell."""
+    if not table.rows or any(len(row.cells()) > 1 for row in table.rows):
+        return table
+    lines = [""] * (table.rows[-1].number + 1)
+    for row in table.rows:
+        lines[row.number - 1] = row.cells(1)[0]
+    try:
+        spread = _table_of(table.source, lines)
+    except InputError:
+        return table  # prose with a quotation mark, such as a worksheet of notes
+    return replace(table, rows=spread.rows, delimiter=spread.delimiter)
+
+
+def _table_of(source: str, lines: list[str]) -> Table:
     if declared := re.fullmatch(r'"?sep=([\t;,|])"?[\t;, ]*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _find_delimiter(lines)
-    limits.check_limit(source, text.count(delimiter), limits.MAX_CELLS, "cells")
-    rows = [row for row in _split(source, lines, delimiter, '"' in text) if row.text.strip()]
-    return Table(source, rows, None, delimiter, code_pages, bool(lines[-1].strip()))
+    cells = sum(line.count(delimiter) for line in lines)
+    limits.check_limit(source, cells, limits.MAX_CELLS, "cells")
+    rows = [row for row in _split(source, lines, delimiter) if row.text.strip()]
+    return Table(source, rows, delimiter=delimiter, ends_mid_line=bool(lines[-1].strip()))
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -53,10 +72,10 @@ def _find_delimiter(lines: list[str]) -> str:
     return max(present, key=whole_cells, default="\t")
 
 
-def _split(source: str, lines: list[str], delimiter: str, has_quotes: bool) -> Iterator[Row]:
+def _split(source: str, lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         lines = [" ".join(line.lstrip("# ").split()) for line in lines]
-    if not has_quotes:
+    if not any('"' in line for line in lines):
         for number, line in enumerate(lines, 1):
             yield Row(number, line.replace(delimiter, CELL_BREAK))
         return
@@ -70,7 +89,11 @@ def _split(source: str, lines: list[str], delimiter: str, has_quotes: bool) -> I
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            yield Row.of(number, cells)
+            # As in spread_out, but with semicolons only a line that has quotes gets more of them.
+            if len(cells) == 1 and f'{delimiter}"' in cells[0]:
+                yield Row.of(number, next(csv.reader(cells, delimiter=delimiter)))
+            else:
+                yield Row.of(number, cells)
     except csv.Error as error:
         cause = "a quotation mark opens a cell and does not close at its end"
         raise InputError(source, cause, "Remove the mark", f"row {number + 1}") from error

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +14,12 @@ from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
 from chordwise.readers import limits
 from chordwise.readers.channels import MIN_CHANNELS
-from chordwise.readers.cld_layout import SUMMARY, unused_columns
-from chordwise.readers.columns import Columns, Metadata
+from chordwise.readers.columns import Columns
 from chordwise.readers.files import read_first, read_tables
-from chordwise.readers.numbers import small_number
+from chordwise.readers.leftovers import SUMMARY, unused_columns
+from chordwise.readers.metadata import Metadata
 from chordwise.readers.settings import DEFAULT, ReadingSettings
-from chordwise.readers.table import Table, words
+from chordwise.readers.table import Table, quoted, words
 
 DIFFRACTION_FORMS = (
     "a Mastersizer scatter file, "
@@ -29,6 +31,11 @@ _Q = re.compile(r"scatter(ing)? angle q\b|q per um$")
 _INTENSITY = re.compile(r".*\bintensity\b")
 _NOT_A_REPEAT = re.compile(r"\b(background|blank|dark|error|err|sigma|fit|fitted|model)\b")
 _SIZE_CLASSES = re.compile(r"size ?classes\b")
+_ANSWERS = {"yes": True, "true": True, "no": False, "false": False, "": False}
+_SWITCHES = {
+    "is particle fraunhofer": "the particles' refractive index is",
+    "result range is limited": "the limits of size are",
+}
 
 
 def read_diffraction(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
@@ -100,21 +107,21 @@ def _degrees(columns: Columns, column: int) -> Floats:
 
 
 def _by_q(columns: Columns, column: int) -> xr.Dataset:
-    repeats = _repeat_columns(columns)
-    count = max(map(columns.filled, [column, *repeats]))
-    size_range = _size_range(columns)
-    if size_range and count == len(columns.rows) and small_number(columns.cells(column)[-1]) != 0:
+    repeats, size_range = _repeat_columns(columns), _size_range(columns)
+    listed = columns.where_filled([column, *repeats])
+    values = np.array([listed.values(one) for one in (column, *repeats)])
+    # The instrument ends its list with rows of zeros.
+    kept = np.abs(values).sum(axis=0) > 0
+    if size_range and kept.all() and len(listed.rows) == len(columns.rows):
         cause = "the file ends before its list of detectors does"
         raise columns.table.error(cause, "Export it again", columns.rows[-1])
-    q_per_um = columns.values(column, count)
-    intensity = np.array([columns.values(repeat, count) for repeat in repeats])
-    # The instrument ends its list with rows of zeros.
-    count = len(np.trim_zeros(np.abs(q_per_um) + np.abs(intensity).sum(axis=0), "b"))
-    q_per_um, intensity = q_per_um[:count], intensity[:, :count]
-    columns.refuse(q_per_um <= 0, column, "q is not above 0")
+    listed = replace(listed, rows=list(compress(listed.rows, kept)))
+    q_per_um, intensity = values[0, kept], values[1:, kept]
+    listed.refuse(q_per_um <= 0, column, "q is not above 0")
     coordinates = {"q_per_um": labelled("detector", q_per_um, "1/um", "scattering vector")}
-    scattering = _dataset(columns, "Mastersizer scatter file", intensity, coordinates, column)
-    return scattering.assign_attrs(size_range)
+    scattering = _dataset(listed, "Mastersizer scatter file", intensity, coordinates, column)
+    doubts = _doubts_of_settings(columns) if size_range else []
+    return with_warnings(scattering.assign_attrs(size_range), doubts)
 
 
 def _dataset(
@@ -146,21 +153,41 @@ def _optics(metadata: Metadata) -> dict[str, float]:
         "medium_index": medium or (1.0 if metadata.number("air pressure demand") else None),
     }
     # With Fraunhofer chosen, the file still shows the indices of some earlier material.
-    if not metadata.says_yes("is particle fraunhofer"):
+    if _is_on(metadata, "is particle fraunhofer") is False:
         optics["particle_index"] = metadata.number("particle refractive index", "particle index")
         optics["particle_absorption"] = metadata.number("particle absorption index")
     return {name: value for name, value in optics.items() if value is not None}
 
 
+def _is_on(metadata: Metadata, name: str) -> bool | None:
+    """None for an answer in another language. A switch that is absent is off."""
+    return _ANSWERS.get(words(metadata.text(name)))
+
+
+def _doubts_of_settings(columns: Columns) -> list[str]:
+    metadata = Metadata.above(columns.table, columns.header)
+    doubts = [
+        f"{quoted(metadata.text(name))} is neither Yes nor No, so {unused} not used."
+        for name, unused in _SWITCHES.items()
+        if _is_on(metadata, name) is None
+    ]
+    if not metadata.text("is particle fraunhofer") and not _optics(metadata):
+        doubts.append(
+            "the rows of settings above its header are missing, so it gives no optics. Export it "
+            "again, or set diffraction.medium_index and diffraction.particle_index."
+        )
+    return [columns.table.warning(doubt) for doubt in doubts]
+
+
 def _size_range(columns: Columns) -> dict[str, float]:
     """The span of the vendor's size classes, or the narrower one that the operator chose."""
     found = _matching(_SIZE_CLASSES, [words(label) for label in columns.labels])
-    if not found or not (count := columns.filled(found[0])):
+    if not found or not columns.filled(found[0]):
         return {}
-    sizes_um = columns.values(found[0], count)
+    sizes_um = columns.where_filled(found[:1]).values(found[0])
     low_um, high_um = float(sizes_um.min()), float(sizes_um.max())
     metadata = Metadata.above(columns.table, columns.header)
-    if metadata.says_yes("result range is limited"):
+    if _is_on(metadata, "result range is limited"):
         low_um = max(low_um, metadata.number("low size") or low_um)
         high_um = min(high_um, metadata.number("high size") or high_um)
     return {"size_min_um": low_um, "size_max_um": high_um}

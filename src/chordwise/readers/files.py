@@ -1,6 +1,7 @@
 """From a path to tables. The content says what a file is, whatever its extension."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,9 +9,10 @@ from typing import TYPE_CHECKING
 from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
 from chordwise.readers import limits
-from chordwise.readers.delimited import read_delimited
+from chordwise.readers.delimited import read_delimited, spread_out
+from chordwise.readers.leftovers import other_worksheets
 from chordwise.readers.settings import ReadingSettings
-from chordwise.readers.table import CELL_BREAK, Table
+from chordwise.readers.table import CELL_BREAK, Row, Table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,12 +27,13 @@ def read_tables(path: Path) -> list[Table]:
     """One table for a text file, and one for each worksheet that is not empty."""
     source, data = str(path), read_bytes(path)
     try:
-        tables = [table for table in _parse(source, data) if table.rows]
+        tables = [_without_margin(spread_out(t)) for t in _parse(source, data) if t.rows]
     except InputError as error:
         if path.suffix.lower() != ".icfbrm":
             raise
         cause = "this is an iC FBRM experiment archive, which only iC FBRM can open"
         raise InputError(source, cause, EXPORT_DISTRIBUTIONS) from error
+    tables = [table for table in tables if table.rows]
     if not tables:
         raise InputError(source, "the file is empty", "Export or save it again")
     for table in tables:
@@ -48,8 +51,7 @@ def read_first(
     """The first table in one of these layouts. Each gives None for a table that is not its own."""
     for read_layout, table in product(layouts, tables):
         if (dataset := read_layout(table, settings)) is not None:
-            unread = table.warning("the workbook's other worksheets are not read.")
-            return with_warnings(dataset, [unread] if len(tables) > 1 else [])
+            return with_warnings(dataset, other_worksheets(table, tables))
     return None
 
 
@@ -62,6 +64,15 @@ def _parse(source: str, data: bytes) -> list[Table]:
         cause = "this is an old (.xls) or a password-protected workbook"
         raise InputError(source, cause, "Save it from Excel as xlsx or CSV, without a password")
     return [read_delimited(source, data)]
+
+
+def _without_margin(table: Table) -> Table:
+    """People paste a table into a worksheet anywhere, and its layout counts from its own edge."""
+    if not all(row.text.startswith(CELL_BREAK) for row in table.rows):
+        return table
+    margin = min((len(r.text) - len(r.text.lstrip(CELL_BREAK)) for r in table.rows), default=0)
+    rows = [Row(row.number, row.text[margin:]) for row in table.rows]
+    return replace(table, rows=rows, skipped_columns=margin)
 
 
 def read_bytes(path: Path) -> bytes:

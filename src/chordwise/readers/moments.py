@@ -11,6 +11,7 @@ import numpy as np
 from chordwise.arrays import Floats, Ints
 from chordwise.errors import InputError
 from chordwise.readers.files import read_tables
+from chordwise.readers.leftovers import other_worksheets, overfull
 from chordwise.readers.numbers import NumberReader, is_number
 from chordwise.readers.table import Row, Table, folded, quoted
 
@@ -60,15 +61,14 @@ def read_moments(path: Path, unit: str | None = None) -> MomentTable:
     cells = [row.cells(len(names)) for row in rows]
     for row in rows:
         if len(row.cells()) > len(names):
-            remedy = "Name every column, and do not use one mark for both decimals and cells"
-            raise table.error("it has more cells than the header", remedy, row)
+            raise overfull(table, row)
     used = {column for found in columns.values() for column in found.values()}
     reader = NumberReader.for_cells(table, (c[i] for c in cells for i in used), "auto")
 
     def numbers(column: int) -> Floats:
         return _column(reader, rows, [c[column] for c in cells], column)
 
-    warnings = [f"Only one worksheet was read: '{table.worksheet}'."] if len(tables) > 1 else []
+    warnings = other_worksheets(table, tables)
     masses = {folded(name): column for column, name in enumerate(names)}
     sets = []
     for mode, found in columns.items():

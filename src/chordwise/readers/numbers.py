@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from chordwise.readers.settings import DecimalMark
 from chordwise.readers.table import CELL_BREAK, Row, Table, quoted
 
+# No measurement comes near this, and sums and powers of it stay finite.
+LARGEST = 1e30
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _GRAMMARS = {
@@ -39,6 +41,12 @@ def is_number(cell: str) -> bool:
 def small_number(cell: str) -> float | None:
     """The value of a cell that is known to have no thousands, so that any mark is a decimal one."""
     return min(readings(cell).values(), key=abs, default=None)
+
+
+def cells_of(rows: Iterable[Row], start: int = 0) -> Iterable[str]:
+    """Evidence for the decimal mark, from the rows that have a mark at all."""
+    marked = (row for row in rows if "." in row.text or "," in row.text)
+    return (cell for row in marked for cell in row.text.split(CELL_BREAK)[start:])
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ import xarray as xr
 from chordwise.arrays import Bools, Floats, labelled
 from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
-from chordwise.readers.cld_layout import left_out
+from chordwise.readers.channels import SIZE_RANGE_UM
 from chordwise.readers.columns import Columns, joined_labels
 from chordwise.readers.files import read_first, read_tables
+from chordwise.readers.leftovers import left_out
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.table import Row, Table, quoted, words
 
@@ -36,6 +37,7 @@ _PAIRS = (
     (r"(?:particle )?length", r"aspect(?: ratio)?"),
 )
 _CLASSES = re.compile(r"\b(chords?|counts?|frequency)\b|^(volume|number) (%|percent|fraction)")
+_OF_A_PARTICLE = re.compile(r"(hs circularity|circ|feret|perim|solidity|area)$")
 _NO_VALUE = ("", "nan", "na", "n a")
 
 
@@ -50,8 +52,10 @@ class ParticleColumns:
 
 def read_particles(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
     """`length` and `width` of each object. The attribute `unit` is um, px or `not stated`."""
-    particles = particles_from_tables(read_tables(path), settings)
+    tables = read_tables(path)
+    particles = particles_from_tables(tables, settings)
     if particles is None:
+        refuse_unsized_particles(tables)
         cause = "no columns of particle lengths and widths were found in it"
         raise InputError(path, cause, f"Give {PARTICLE_FORMS}")
     return particles
@@ -59,6 +63,18 @@ def read_particles(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Datase
 
 def particles_from_tables(tables: Sequence[Table], settings: ReadingSettings) -> xr.Dataset | None:
     return read_first(tables, [_read_table], settings)
+
+
+def refuse_unsized_particles(tables: Sequence[Table]) -> None:
+    """For tables in which no lengths and widths were found: say so if they list particles."""
+    for table in tables:
+        for row in table.head:
+            if any(_OF_A_PARTICLE.match(words(cell[:50])) for cell in row.cells()):
+                remedy = (
+                    "In Morphologi, export Length and Width too. "
+                    "In ImageJ, tick Feret's diameter under Set Measurements, and measure again"
+                )
+                raise table.error("it lists particles without a length and a width", remedy, row)
 
 
 def find_particle_columns(table: Table) -> ParticleColumns | None:
@@ -117,6 +133,9 @@ def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
         warnings.append(table.warning(text, columns.rows[turned[0]]))
     width, length = np.sort([width[sized], length[sized]], axis=0)
     unit = MICROMETRES if unit in _MICROMETRES_PER else unit
+    if unit == MICROMETRES and not SIZE_RANGE_UM[0] < np.median(length) < SIZE_RANGE_UM[1]:
+        cause = f"a median length of {np.median(length):.3g} µm is not plausible"
+        raise table.error(cause, "Check the unit in the column's name", found.header, found.length)
     particles = xr.Dataset(
         {
             "length": labelled("object", length, unit, f"from {labels[found.length]}"),

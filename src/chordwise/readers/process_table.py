@@ -10,6 +10,7 @@ import xarray as xr
 from chordwise.arrays import Floats, labelled
 from chordwise.caveats import with_warnings
 from chordwise.readers.files import read_tables
+from chordwise.readers.leftovers import other_worksheets, overfull
 from chordwise.readers.numbers import NumberReader, is_number
 from chordwise.readers.scan_times import TIME_LABEL, ScanField, read_scan_times
 from chordwise.readers.settings import ReadingSettings
@@ -37,7 +38,8 @@ FEWEST_VALUES = {"temperature": 2, "concentration": 4}
 
 def read_process_table(path: Path, settings: ReadingSettings) -> xr.Dataset:
     """A cell can be empty, as it is between offline samples. It is then NaN."""
-    table, header = _find_header(read_tables(path))
+    tables = read_tables(path)
+    table, header = _find_header(tables)
     labels = header.cells()
     columns = {name: _column(table, header, name) for name in _NAMES}
     rows, messages = _data_rows(table, header)
@@ -69,7 +71,7 @@ def read_process_table(path: Path, settings: ReadingSettings) -> xr.Dataset:
         },
         {"source": str(path)},
     )
-    return with_warnings(process, [*messages, *doubts])
+    return with_warnings(process, [*messages, *doubts, *other_worksheets(table, tables)])
 
 
 def _find_header(tables: list[Table]) -> tuple[Table, Row]:
@@ -95,8 +97,7 @@ def _data_rows(table: Table, header: Row) -> tuple[list[Row], list[str]]:
     rows, messages = [], []
     for row in table.rows[table.rows.index(header) + 1 :]:
         if len(row.cells()) > len(header.cells()):
-            remedy = "Name every column. With decimal commas, separate cells by semicolons"
-            raise table.error("the row has more cells than the header", remedy, row)
+            raise overfull(table, row)
         if any(cell[:1].isdigit() or is_number(cell) for cell in row.cells()):
             rows.append(row)
         else:

@@ -11,13 +11,13 @@ import xarray as xr
 from chordwise.arrays import labelled
 from chordwise.caveats import with_warnings
 from chordwise.errors import InputError
-from chordwise.readers import cld_layout
 from chordwise.readers.columns import joined_labels
 from chordwise.readers.files import read_first, read_tables
+from chordwise.readers.horiba import read_horiba
 from chordwise.readers.particles import find_particle_columns
 from chordwise.readers.psd_in_columns import find_header, read_psd_columns
-from chordwise.readers.psd_in_rows import find_heading, read_horiba, read_psd_rows
-from chordwise.readers.psd_layout import PsdLayout, Record
+from chordwise.readers.psd_in_rows import find_heading, read_psd_rows, upright
+from chordwise.readers.psd_layout import MEDIAN, PsdLayout, Record
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.size_curve import WEIGHT_POWERS, SizeCurve
 from chordwise.readers.table import Table, words
@@ -30,7 +30,7 @@ _CHORDS = re.compile(r"\b(chords?|cld|fbrm|ch bd)\b")
 _COUNTS = re.compile(r"\b(counts?|scans?)\b")
 _SURE_MARKS = re.compile(
     r"\b(vol|volume|volumedensity|mass|diameter|passing|pass|finer|undersize|oversize|retained"
-    r"|sieve|q [03]|user sizes|d 0 5|dx 50)\b"
+    r"|sieve|d?q [03]|xo um|(?<=% )chan|size ?classes|user sizes|d 0 5|dx 50)\b"
 )
 _MARKS = re.compile(r"(?<!channel )(?<!bin )\b(number|cum|cumulative)\b|\b(weight|wt) %")
 _TITLE_MARKS = re.compile(r"\b(vol|volume|mass|number) (%|percent|fraction|distribution)")
@@ -47,6 +47,7 @@ def read_psd(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
         raise InputError(path, cause, "Name it in the sheet's column particles")
     psd = _read(tables, settings, expected=True)
     if psd is None:
+        refuse_summaries(tables)
         raise InputError(path, "no size distribution was found in it", f"Give {PSD_FORMS}")
     return psd
 
@@ -54,6 +55,15 @@ def read_psd(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
 def psd_from_tables(tables: Sequence[Table], settings: ReadingSettings) -> xr.Dataset | None:
     """None unless a label shows that the sizes are those of particles, and not of chords."""
     return _read(tables, settings, expected=False)
+
+
+def refuse_summaries(tables: Sequence[Table]) -> None:
+    """For tables in which no distribution was found: say so if they have its median."""
+    for table in tables:
+        for row in table.head:
+            if any(MEDIAN.fullmatch(words(cell[:50])) for cell in row.cells()):
+                cause = "it has percentiles, but no size classes were found in it"
+                raise table.error(cause, "Export the records with their size classes", row)
 
 
 def curves_of(psd: xr.Dataset) -> list[SizeCurve]:
@@ -71,7 +81,9 @@ def _read(tables: Sequence[Table], settings: ReadingSettings, expected: bool) ->
         return _dataset(table, found, settings) if found else None
 
     layouts = (read_horiba, read_psd_rows, read_psd_columns)
-    return read_first(tables, [partial(read, layout) for layout in layouts], settings)
+    return read_first(
+        list(map(upright, tables)), [partial(read, layout) for layout in layouts], settings
+    )
 
 
 def _header_text(table: Table, layout: Layout) -> tuple[str, str] | None:
@@ -83,7 +95,7 @@ def _header_text(table: Table, layout: Layout) -> tuple[str, str] | None:
     if header is None:
         return None
     labels = joined_labels(table, header)[0]
-    return words(" ".join(labels)), words(" ".join(cld_layout.titles(table, header)))
+    return words(" ".join(labels)), words(" ".join(table.titles(header)))
 
 
 def _is_psd(texts: tuple[str, str] | None, expected: bool) -> bool:
@@ -108,6 +120,10 @@ def _dataset(table: Table, layout: PsdLayout, settings: ReadingSettings) -> xr.D
                 "no label says what the shares are. They were taken as by volume; if they are by "
                 "number, set reading.reference_weighting."
             )
+        )
+    if chosen != "auto" and any(record.weighting not in (None, chosen) for record in records):
+        warnings.append(
+            table.warning(f"reading.reference_weighting ({chosen}) overrules the file's own.")
         )
     warnings += _doubts(table, records)
     edges_um, undersize = np.full(

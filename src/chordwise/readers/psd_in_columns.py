@@ -8,25 +8,32 @@ from math import nan
 import numpy as np
 
 from chordwise.arrays import Floats
-from chordwise.readers import cld_layout, limits, psd_layout
+from chordwise.readers import limits, psd_layout
 from chordwise.readers import psd_labels as labelled_as
-from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, size_texts
-from chordwise.readers.columns import Columns, Metadata, joined_labels
+from chordwise.readers.channels import MIN_CHANNELS, Role, build_channels, read_sizes, size_texts
+from chordwise.readers.columns import Columns, joined_labels
+from chordwise.readers.leftovers import SUMMARY, left_out, unused_columns
+from chordwise.readers.metadata import Metadata
 from chordwise.readers.psd_labels import Form
 from chordwise.readers.psd_layout import PsdLayout, Record, weighting_in
 from chordwise.readers.settings import ReadingSettings
+from chordwise.readers.side_by_side import tables_across
 from chordwise.readers.size_curve import SizeCurve
 from chordwise.readers.table import Row, Table, words
 
 _SIZE_COLUMNS_WITHIN = 20
-# By the words of their headers. All of them give volumes unless they say otherwise.
-_VENDORS = {
-    "Mastersizer result": r"\bsize ?classes\b",
-    "Beckman Coulter LS": r"\bchannel diameter\b",
-    "Sympatec": r"\bxo um\b",
-    "Microtrac": r"% chan\b",
-    "Horiba": r"\bq % undersize\b",
+# The words of each header, and what a lone size is to the share of a class beside it.
+_VENDORS: dict[str, tuple[str, Role]] = {
+    "Mastersizer result": (r"\bsizeclasses\b", "lower_edges"),
+    "Mastersizer graph": (r"\bsize classes\b", "sizes"),
+    "Beckman Coulter LS": (r"\bchannel diameter\b", "sizes"),
+    "Sympatec": (r"\bx(o| 0) um\b", "sizes"),
+    "Microtrac": (r"% chan\b", "upper_edges"),
+    "Horiba": (r"\bq % undersize\b|^diameter um q %$", "upper_edges"),
 }
+# The last three head the data of a Mastersizer graph, where each name ends in its date and time.
+_NAME_ROWS = ("sample name", "sample id", "frequency compatible", "frequency", "undersize")
+_NAME_STAMP = re.compile(r"-\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\d\d.*")
 _CUMULATIVE_FORMS = ("undersize", "oversize")
 
 
@@ -41,7 +48,8 @@ def read_psd_columns(table: Table, settings: ReadingSettings) -> PsdLayout | Non
     for start, stop in pairwise([*starts, len(table.rows)]):
         block = replace(table, rows=table.rows[first:stop])
         columns = _class_rows(block, table.rows[start], settings, last=stop == len(table.rows))
-        parts.append(_read_block(columns, settings))
+        across = tables_across(columns, _keys(columns.labels))
+        parts += [_read_block(part, settings, alone=len(across) == 1) for part in across]
         first += block.rows.index(columns.rows[-1]) + 1
     return replace(
         parts[0],
@@ -57,7 +65,7 @@ def find_header(table: Table) -> Row | None:
         if not any(cell[:1].isalpha() for cell in row.cells(_SIZE_COLUMNS_WITHIN)):
             continue
         labels, last = joined_labels(table, row)
-        roles = _size_columns(labels)
+        roles = _size_columns(labels[:_SIZE_COLUMNS_WITHIN])
         if not roles or not any(row.cells(column + 1)[column] for column in roles):
             continue
         if not any(label and labelled_as.form_of(label) for label in labels):
@@ -77,11 +85,17 @@ def find_header(table: Table) -> Row | None:
 def _size_columns(labels: list[str]) -> dict[int, Role]:
     """The first column of each role."""
     roles: dict[int, Role] = {}
-    for column, label in enumerate(labels[:_SIZE_COLUMNS_WITHIN]):
-        if (role := labelled_as.class_role(label)) and role not in roles.values():
+    for column, label in enumerate(labels):
+        if label and (role := labelled_as.class_role(label)) and role not in roles.values():
             roles[column] = role
     # Beside edges, a bare size is the classes' centre or their width.
     return {column: role for column, role in roles.items() if role != "sizes"} or roles
+
+
+def _keys(labels: list[str]) -> list[int]:
+    """The first column of sizes, and any others of the same name."""
+    key = min(_size_columns(labels) or [0])
+    return [column for column, label in enumerate(labels) if label == labels[key]]
 
 
 def _has_size(row: Row, key: int) -> bool:
@@ -90,15 +104,16 @@ def _has_size(row: Row, key: int) -> bool:
 
 
 def _class_rows(block: Table, header: Row, settings: ReadingSettings, last: bool) -> Columns:
-    key = min(_size_columns(joined_labels(block, header)[0]) or [0])
-    end = max((i + 1 for i, row in enumerate(block.rows) if _has_size(row, key)), default=0)
+    keys = _keys(joined_labels(block, header)[0])
+    sized = (any(_has_size(row, key) for key in keys) for row in block.rows)
+    end = max((i + 1 for i, has_size in enumerate(sized) if has_size), default=0)
     end = max(end, block.rows.index(header) + 1)
     limits.check_limit(block.source, end - block.rows.index(header), limits.MAX_CHANNELS, "classes")
     cut = block.ends_mid_line and end == len(block.rows) and last
     table = replace(block, rows=block.rows[:end], ends_mid_line=cut)
-    columns = Columns.below(table, header, key, settings)
+    columns = Columns.below(table, header, keys[0], settings)
     # What follows any other block is the next one's description.
-    footer = cld_layout.left_out(block, block.rows[end:] if last else [], "is not a size class")
+    footer = left_out(block, block.rows[end:] if last else [], "is not a size class")
     return replace(columns, warnings=[*columns.warnings, *footer])
 
 
@@ -117,46 +132,62 @@ class _Sizes:
             cells = [(text, row, column) for text, row in zip(texts, columns.rows, strict=True)]
             if count := columns.filled(column):
                 label = columns.labels[column]
-                found |= cld_layout.read_sizes(columns.numbers, role, label, cells[:count])
+                found |= read_sizes(columns.numbers, role, label, cells[:count])
         return cls(found, columns.labels[min(roles)])
 
 
-def _read_block(columns: Columns, settings: ReadingSettings) -> PsdLayout:
+def _read_block(columns: Columns, settings: ReadingSettings, alone: bool) -> PsdLayout:
     table, labels = columns.table, columns.labels
     heading = words(" ".join(labels))
-    vendor = next((name for name, mark in _VENDORS.items() if re.search(mark, heading)), None)
+    vendor = next((name for name, (mark, _) in _VENDORS.items() if re.search(mark, heading)), None)
     roles = _size_columns(labels)
     if not roles:
         raise table.error("the header is incomplete", "Export the file again", columns.header)
-    if vendor == "Mastersizer result":
-        roles = {
-            column: "lower_edges" if role == "sizes" else role for column, role in roles.items()
-        }
-    elif vendor == "Sympatec":  # its midpoints are those of the class in the next row
+    if vendor == "Sympatec":  # its midpoints are those of the class in the next row
         roles = {column: role for column, role in roles.items() if role != "midpoints"} or roles
     sizes, metadata = _Sizes.of(columns, roles), Metadata.above(table, columns.header)
     form, chosen = _amount_columns(columns, sizes)
-    stated = weighting_in(metadata.text("result units", "distribution", "distribution base"))
-    # `Cumulative %` beside `Number %` is by number too.
-    beside = {weighting_in(label) for label in labels if labelled_as.form_of(label)} - {None}
-    stated = stated or (beside.pop() if len(beside) == 1 else None)
+    if vendor and form == "per_class" and sizes.um.keys() == {"sizes"}:
+        sizes = replace(sizes, um={_VENDORS[vendor][1]: sizes.um["sizes"]})
+    # Sympatec names its weighting in a subscript, which some code pages lose.
     by_mass = (
-        "volume" if vendor or form == "retained" or labelled_as.is_sieve(sizes.label) else None
+        vendor not in (None, "Sympatec") or form == "retained" or labelled_as.is_sieve(sizes.label)
     )
+    stated = _stated_weighting(columns, metadata) or ("volume" if by_mass else None)
+    alone = alone and len(chosen) == 1
+    d50_um = metadata.number("dx 50", "d 0 5", "d 50", "dv 50") if alone else None
     records, warnings = [], list(columns.warnings)
     for column in chosen:
         curve, doubts = _curve(columns, column, form, sizes, settings)
-        name = labelled_as.record_name(labels[column]) if len(chosen) > 1 else ""
-        weighting = weighting_in(labels[column]) or stated or by_mass
-        d50_um = metadata.number("dx 50", "d 0 5", "d 50", "dv 50") if len(chosen) == 1 else None
-        name = name or metadata.text("sample name", "sample id")
+        name = _record_name(metadata, labels[column], None if alone else column)
+        weighting = weighting_in(labels[column]) or stated
         records.append(Record(name, curve, weighting, columns.header, d50_um or nan))
         warnings += doubts
     if not vendor:
         unused = [label for i, label in enumerate(labels) if i not in {*roles, *chosen} and label]
-        warnings += cld_layout.unused_columns(table, unused)
+        warnings += unused_columns(table, unused)
     basis = "width" if form == "retained" else labelled_as.size_basis_of(sizes.label)
     return PsdLayout(vendor or "plain table with classes in rows", records, warnings, basis)
+
+
+def _stated_weighting(columns: Columns, metadata: Metadata) -> str | None:
+    """For a column that names none: `Cumulative %` beside `Number %` is by number too."""
+    beside = {weighting_in(one) for one in columns.labels if labelled_as.form_of(one)} - {None}
+    return (
+        weighting_in(metadata.text("result units", "distribution", "distribution base"))
+        or (beside.pop() if len(beside) == 1 else None)
+        or psd_layout.weighting_in_titles(columns.table, columns.header)
+    )
+
+
+def _record_name(metadata: Metadata, label: str, column: int | None) -> str:
+    """`column` is given for one of several records. Equal names would make them repeats."""
+    names = metadata.by_column(*_NAME_ROWS)
+    name = metadata.text(*_NAME_ROWS)
+    if column is not None:
+        own = names.get(column, "") if len(names) > 1 else ""
+        name = own or labelled_as.record_name(label) or ("" if len(names) > 1 else name)
+    return _NAME_STAMP.sub("", name)
 
 
 def _amount_columns(columns: Columns, sizes: _Sizes) -> tuple[Form, list[int]]:
@@ -178,7 +209,7 @@ def _amount_columns(columns: Columns, sizes: _Sizes) -> tuple[Form, list[int]]:
         name, form = words(labels[column]), forms[column]
         return (
             form in ("per_log_size", "per_size"),
-            bool(cld_layout.SUMMARY.search(name)),
+            bool(SUMMARY.search(name)),
             weighting_in(name) not in ("volume", None),
             (form in _CUMULATIVE_FORMS) == placed,
             form == "oversize",

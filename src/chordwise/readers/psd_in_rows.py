@@ -1,40 +1,44 @@
-"""Size distributions with one measurement a row: Mastersizer and Horiba exports, and plain ones."""
+"""Size distributions with one measurement a row: Mastersizer exports, and plain ones."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import nan
+from itertools import pairwise
 
 import numpy as np
 
 from chordwise.arrays import Floats
-from chordwise.readers import cld_layout, limits, psd_layout
-from chordwise.readers.channels import Channels, Role, build_channels, is_log_grid
-from chordwise.readers.numbers import NumberReader, readings
-from chordwise.readers.psd_layout import PsdLayout, Record, weighting_in
+from chordwise.readers import psd_layout
+from chordwise.readers.channels import (
+    Channels,
+    Role,
+    build_channels,
+    is_log_grid,
+    micrometres_per_unit,
+)
+from chordwise.readers.leftovers import left_out
+from chordwise.readers.numbers import NumberReader, cells_of, is_number
+from chordwise.readers.psd_labels import class_role
+from chordwise.readers.psd_layout import (
+    FEWEST_SIZES,
+    MEDIAN,
+    PsdLayout,
+    Record,
+    numeric_run,
+    stated_um,
+    weighting_in,
+    weighting_in_titles,
+)
 from chordwise.readers.settings import ReadingSettings
 from chordwise.readers.size_curve import SizeCurve
 from chordwise.readers.table import Row, Table, words
 
-_FEWEST_SIZES = 6
-_NUMERIC = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
-_MEDIAN = re.compile(r"(d 0 5|d v 0 5|dx 50|dv 50|d 50|median size)( um)?")
 _NAME = re.compile(r"(sample|record)( name| id)?|name")
 _MASTERSIZER = re.compile(r"\b(user sizes|d 0 5|dx 50|result transform type)\b")
+_DESCRIBES = re.compile(r"\b(sample|record|batch|lot|run|serial|mean|reactor)\b")
 _STATISTIC = re.compile(r"totals?|sum|std|stdev|sd|rsd")
-_CUT_SHORT = "is cut short"
-
-
-def _numeric_run(cells: Sequence[str]) -> range:
-    """The longest stretch of cells that look like numbers."""
-    marks = "".join("n" if _NUMERIC.fullmatch(cell) else " " for cell in cells)
-    return max((range(*run.span()) for run in re.finditer("n+", marks)), key=len, default=range(0))
-
-
-def _stated(numbers: NumberReader, cell: str) -> float:
-    """A figure that only serves as a check, so that one that cannot be read is no fault."""
-    found = readings(cell.partition("(")[0])
-    return found.get(numbers.mark or ".", min(found.values(), default=nan))
+_USER_SIZES = re.compile(r"result (between|below|above) user sizes", re.IGNORECASE)
+_BASIS = re.compile("result (transform type|units)")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,15 @@ class _Heading:
     names: list[str]
     size_row: Row
     run: range
+    unit_um: float
+
+    @property
+    def weighting(self) -> str | None:
+        """`Record number` and `Sample mass` describe a record, and not its shares."""
+        return weighting_in(" ".join(name for name in self.names if not _DESCRIBES.search(name)))
+
+    def describes(self, row: Row) -> bool:
+        return bool(self.cell(row, _NAME) or is_number(self.cell(row, MEDIAN)))
 
     def cell(self, row: Row, pattern: re.Pattern[str]) -> str:
         found = (i for i, name in enumerate(self.names) if pattern.fullmatch(name))
@@ -52,26 +65,46 @@ class _Heading:
 
 def _heading(rows: Sequence[Row]) -> _Heading | None:
     """The heading that starts at the first of these two rows, if one does."""
-    names = [words(c[:200]) if c[:1].isalpha() else "" for c in rows[0].cells()]
+    labels = rows[0].cells()
+    names = [words(label[:200]) if label[:1].isalpha() else "" for label in labels]
     if not any(_NAME.fullmatch(name) or _MASTERSIZER.search(name) for name in names if name):
         return None
     for row in rows:
         cells = row.cells()
-        run = _numeric_run(cells)
-        is_names = row is rows[0] or not any(cells[: run.start])
+        run = numeric_run(cells)
+        if row is not rows[0]:
+            if any(cells[: run.start]):
+                return None
+            # Shares between and below the sizes stand side by side, each under its own name.
+            cuts = [run.start, *(i for i in run[1:] if i < len(names) and names[i]), run.stop]
+            run = max((range(*pair) for pair in pairwise(cuts)), key=len)
         sizes = cells[run.start : run.stop]
         # Rounding can hide the grid at its fine end, and thousands marks at its coarse end.
         is_grid = is_log_grid(sizes) or is_log_grid(sizes[-12:])
-        if len(run) >= _FEWEST_SIZES and is_names and is_grid:
-            return _Heading(names, row, run)
+        label = next((one for one in reversed(labels[: run.start + 1]) if one[:1].isalpha()), "")
+        is_named = (
+            row is not rows[0] and _USER_SIZES.match(label) and names[run.start :][:1] != [""]
+        )
+        if len(run) >= FEWEST_SIZES and (is_grid or is_named):
+            unit_um = micrometres_per_unit(label) if class_role(label) else 1.0
+            return _Heading(names, row, run, unit_um)
     return None
+
+
+def upright(table: Table) -> Table:
+    """Turned, if a Mastersizer's records were pasted as columns."""
+    is_turned = any(_USER_SIZES.match(row.text.lstrip()) for row in table.head[1:]) and any(
+        _NAME.fullmatch(words(row.cells(1)[0])) and not _USER_SIZES.search(row.text)
+        for row in table.head
+    )
+    return table.turned() if is_turned else table
 
 
 def find_heading(table: Table) -> int | None:
     for index, row in enumerate(table.head):
         if _heading(table.rows[index : index + 2]):
             return index
-        if "between user sizes" in row.text.lower():
+        if _USER_SIZES.search(row.text):
             cause = "the row of class sizes under this header is missing or damaged"
             raise table.error(cause, "Export the records again, with their header rows", row)
     return None
@@ -83,9 +116,9 @@ def read_psd_rows(table: Table, settings: ReadingSettings) -> PsdLayout | None:
     if start is None or not (heading := _heading(table.rows[start : start + 2])):
         return None
     is_vendor = bool(_MASTERSIZER.search(" ".join(heading.names)))
-    above = weighting_in(" ".join(cld_layout.titles(table, table.rows[start])))
+    stated = weighting_in_titles(table, table.rows[start])
     numbers = NumberReader.for_cells(
-        table, cld_layout.cells_of([heading.size_row, *table.rows[start:]]), settings.decimal_mark
+        table, cells_of([heading.size_row, *table.rows[start:]]), settings.decimal_mark
     )
     records: list[Record] = []
     warnings, notes = [], []
@@ -94,16 +127,19 @@ def read_psd_rows(table: Table, settings: ReadingSettings) -> PsdLayout | None:
         if row.number <= heading.size_row.number:
             continue
         shares = row.cells(heading.run.stop)[heading.run.start :]
-        if not any(shares) or _STATISTIC.fullmatch(words(heading.cell(row, _NAME))):
+        # People work out figures of their own under the instrument's records.
+        is_working = is_vendor and records and records[0].name and not heading.describes(row)
+        if not any(shares) or is_working or _STATISTIC.fullmatch(words(heading.cell(row, _NAME))):
             notes.append(row)
         elif row is table.rows[-1] and not any(shares[-2:]) and records:
-            warnings += cld_layout.left_out(table, [row], _CUT_SHORT)
+            warnings += left_out(table, [row], "is cut short")
         else:
             record, doubts = _read_record(numbers, heading, row, settings)
-            default = "volume" if is_vendor else above or weighting_in(" ".join(heading.names))
-            records.append(replace(record, weighting=record.weighting or default))
+            default = stated or ("volume" if is_vendor else heading.weighting)
+            basis = heading.cell(row, _BASIS)
+            records.append(replace(record, weighting=weighting_in(basis) if basis else default))
             warnings += doubts
-    warnings += cld_layout.left_out(table, notes, "holds no distribution")
+    warnings += left_out(table, notes, "is no measurement")
     name = "Mastersizer records" if is_vendor else "plain table with measurements in rows"
     return PsdLayout(name, records, warnings)
 
@@ -112,13 +148,13 @@ def _read_record(
     numbers: NumberReader, heading: _Heading, row: Row, settings: ReadingSettings
 ) -> tuple[Record, list[str]]:
     table, run = numbers.table, heading.run
-    sizes_um = np.array(numbers.numbers(heading.size_row, run.start, run.stop))
+    sizes_um = np.array(numbers.numbers(heading.size_row, run.start, run.stop)) * heading.unit_um
     cells = row.cells(run.stop)
     # Each share stands under one edge of its class, which leaves the first or the last cell empty.
     start, stop = run.start + (not cells[run.start]), run.stop - (not cells[-1])
     shares = np.array(numbers.numbers(row, start, stop))
     psd_layout.check_amounts(table, shares, row)
-    d50_um, warnings = _stated(numbers, heading.cell(row, _MEDIAN)), []
+    d50_um, warnings = stated_um(numbers, heading.cell(row, MEDIAN)), []
     if psd_layout.looks_cumulative(shares):
         listed_um = sizes_um[start - run.start : stop - run.start]
         build_channels(table, {"upper_edges": listed_um}, len(shares), "auto")
@@ -127,8 +163,7 @@ def _read_record(
         channels = _classes(table, sizes_um, shares, d50_um, settings)
         curve = SizeCurve.of_classes(channels.edges_um, shares)
         warnings = [*channels.warnings, *psd_layout.unless_whole(table, shares, row)]
-    weighting = weighting_in(heading.cell(row, re.compile("result (transform type|units)")))
-    return Record(heading.cell(row, _NAME), curve, weighting, row, d50_um), warnings
+    return Record(heading.cell(row, _NAME), curve, None, row, d50_um), warnings
 
 
 def _classes(
@@ -149,62 +184,3 @@ def _classes(
     return min(
         channels("lower_edges"), channels("midpoints"), channels("upper_edges"), key=mismatch
     )
-
-
-def read_horiba(table: Table, settings: ReadingSettings) -> PsdLayout | None:
-    """Each row ends in groups of diameter, share and undersize, which the header names once.
-
-    Columns are counted from the row's end: names such as `D(v,0.5)` are written without quotes,
-    so the header has more cells than the rows.
-    """
-    header = next((row for row in table.head if _horiba_group(row)), None)
-    rows = [row for row in table.rows if header and row.number > header.number]
-    group = _horiba_group(header) if header else []
-    runs = {row: _numeric_run(row.cells()) for row in rows if not _horiba_group(row)}
-    longest = max(map(len, runs.values()), default=0)
-    if header is None or longest < _FEWEST_SIZES * len(group):
-        return None
-    limits.check_limit(table.source, longest // len(group), limits.MAX_CHANNELS, "classes")
-    # Cells with a unit are text to a spreadsheet, which leaves their decimal mark as it was.
-    classes = (cell for row, run in runs.items() for cell in row.cells()[run.start : run.stop])
-    numbers = NumberReader.for_cells(table, classes, settings.decimal_mark)
-    has_median = bool(_MEDIAN.fullmatch(words(header.cells(1)[0])))
-    records, notes, cut = [], [], []
-    for row, run in runs.items():
-        cells = row.cells()
-        if row is rows[-1] and len(run) < longest - 1 and (table.ends_mid_line or len(run) > 3):
-            cut.append(row)
-        elif len(run) < _FEWEST_SIZES * len(group):
-            notes.append(row)
-        else:
-            # A name that is a number joins the run if no empty cell follows it.
-            start = run.start + (len(run) % len(group) == 1)
-            curve = _horiba_curve(numbers, row, range(start, len(cells)), group)
-            name = next((cell for cell in reversed(cells[:start]) if cell), "")
-            d50_um = _stated(numbers, cells[0]) if has_median else nan
-            records.append(Record(name, curve, "volume", row, d50_um))
-    warnings = cld_layout.left_out(table, notes, "holds no distribution")
-    return PsdLayout(
-        "Horiba records", records, warnings + cld_layout.left_out(table, cut, _CUT_SHORT)
-    )
-
-
-def _horiba_group(row: Row) -> list[str]:
-    names = [words(cell[:50]) for cell in row.cells()[-3:]]
-    first = next((i for i, name in enumerate(names) if name.startswith("diameter")), len(names))
-    is_group = names[first + 1 :] in (["q %"], ["q %", "undersize %"], ["undersize %"])
-    return names[first:] if is_group else []
-
-
-def _horiba_curve(numbers: NumberReader, row: Row, run: range, group: list[str]) -> SizeCurve:
-    table, values = numbers.table, np.array(numbers.numbers(row, run.start, run.stop))
-    if len(values) % len(group):
-        raise table.error("a number is missing or damaged", "Export the file again", row)
-    sizes_um, *_, shares = values.reshape(-1, len(group)).T
-    channels = build_channels(table, {"upper_edges": sizes_um}, len(shares), "auto")
-    if channels.descending_in_file:
-        sizes_um, shares = sizes_um[::-1], shares[::-1]
-    if group[-1] == "undersize %":
-        return psd_layout.cumulative_curve(table, sizes_um, shares, row)
-    psd_layout.check_amounts(table, shares, row)
-    return SizeCurve.of_classes(channels.edges_um, shares)

@@ -12,11 +12,11 @@ _SIZE_SYNONYMS = re.compile(
     r"\b(size ?classes|diameters?|diam|dia|dp?|particles?|grain|sieves?|aperture|opening|widths?"
     r"|equivalent|ce|sphere)\b"
 )
-_SYMBOLS = {"xo": "upper", "xu": "lower", "xm": "mid"}
+_SYMBOLS = {"xo": "upper", "x 0": "upper", "xu": "lower", "xm": "mid"}
 _SIEVE = re.compile(r"\b(sieves?|aperture|opening)\b")
 _NO_AMOUNT = re.compile(
     r"\b(s d|sd|std|stdev|error|err|cv|rsd|tile|percentile|width"
-    r"|scatter|intensity|angle|phi|mesh)\b"
+    r"|scatter|intensity|angle|phi|mesh|aspect|circularity|convexity|solidity|elongation)\b"
     r"|^((ch|channel|bin|class|index|no|nr|#|id|row|unnamed 0) ?)+( number)?$"
 )
 _CUMULATIVE = r"\b(cum|cumul|cumulative|cumulated|cdf)\b"
@@ -32,7 +32,7 @@ _FORMS: dict[Form, str] = {
 _SHARE = re.compile(r"%|\b(percent|percentage|pct|fraction|share)\b")
 _REPEAT_WORDS = re.compile(
     r"\b(rep|repeat|replicate|run|measurement|vol|volume|mass|weight|number|counts?|by|in|diff|cum"
-    r"|cumulative|passing|undersize|oversize|retained|percent|pct|fraction|frequency|q|\d+)\b|[%#]"
+    r"|cumulative|passing|undersize|oversize|retained|percent|pct|fraction|frequency|density|q|\d+)\b|[%#]"
 )
 
 
@@ -41,7 +41,7 @@ def class_role(label: str) -> Role | None:
     text = words(label[:200])
     if re.fullmatch(r"(bin|class|channel) width\b.*", text):
         return None
-    text = re.sub(r"^x[oum]\b", lambda found: _SYMBOLS[found[0]], text)
+    text = re.sub(r"^x([oum]| 0)\b", lambda found: _SYMBOLS[found[0]], text)
     return size_role(_SIZE_SYNONYMS.sub("size", text))
 
 

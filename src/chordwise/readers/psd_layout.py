@@ -8,16 +8,24 @@ from math import nan
 import numpy as np
 
 from chordwise.arrays import Floats
+from chordwise.readers.numbers import LARGEST, NumberReader, readings
 from chordwise.readers.size_curve import NEGLIGIBLE_SHARE, SizeCurve
 from chordwise.readers.table import Row, Table, words
 
+FEWEST_SIZES = 6  # along a row, where fewer numbers could be anything
+MEDIAN = re.compile(r"(d 0 5|d v 0 5|dx 50|dv 50|d 50|median size)( um)?")
+_NUMERIC = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
 _WEIGHT_WORDS = {
     "volume": r"\b(vol|volume|volumedensity|mass|weight|wt|dv|(d?q|p) 3)\b",
     "number": r"\b(number|num|counts?|dn|(d?q|p) 0)\b",
     "surface": r"\b(surface|area|(d?q|p) 2)\b",
     "length": r"^length$|\b(d?q|p) 1\b",
 }
-_LARGEST = 1e30
+_BASIS = "(vol|volume|mass|weight|number)"
+_WEIGHTING_TITLE = re.compile(
+    rf"^{_BASIS}$|\bby {_BASIS}\b"
+    rf"|\b{_BASIS} (%|percent|fraction|distribution|density|frequency|weighted|based)"
+)
 
 
 @dataclass(frozen=True)
@@ -39,14 +47,33 @@ class PsdLayout:
     size_basis: str = "sphere_diameter"
 
 
+def numeric_run(cells: Sequence[str]) -> range:
+    """The longest stretch of cells that look like numbers."""
+    marks = "".join("n" if _NUMERIC.fullmatch(cell) else " " for cell in cells)
+    return max((range(*run.span()) for run in re.finditer("n+", marks)), key=len, default=range(0))
+
+
+def stated_um(numbers: NumberReader, cell: str) -> float:
+    """A figure that only serves as a check, so that one that cannot be read is no fault."""
+    found = readings(cell.partition("(")[0])
+    return found.get(numbers.mark or ".", min(found.values(), default=nan))
+
+
 def weighting_in(label: str) -> str | None:
     text = words(label)
     return next((name for name, pattern in _WEIGHT_WORDS.items() if re.search(pattern, text)), None)
 
 
+def weighting_in_titles(table: Table, header: Row) -> str | None:
+    """From a title such as `Number distribution`. `Batch number 7` says nothing."""
+    titles = (_WEIGHTING_TITLE.search(words(title)) for title in table.titles(header))
+    named = {weighting_in(found[0]) for found in titles if found}
+    return named.pop() if len(named) == 1 else None
+
+
 def check_amounts(table: Table, amounts: Floats, row: Row, column: int | None = None) -> None:
     remedy = "Remove this measurement, or export the file again"
-    if amounts.min() < 0 or amounts.max() > _LARGEST:
+    if amounts.min() < 0 or amounts.max() > LARGEST:
         raise table.error("a share is negative or impossibly large", remedy, row, column)
     if not amounts.any():
         raise table.error("every share is zero", remedy, row, column)

@@ -14,8 +14,12 @@ from chordwise.readers.cld import CLD_FORMS, cld_from_tables
 from chordwise.readers.cld_records import cld_overview, cld_records
 from chordwise.readers.diffraction import DIFFRACTION_FORMS, diffraction_from_tables
 from chordwise.readers.files import read_tables
-from chordwise.readers.particles import PARTICLE_FORMS, particles_from_tables
-from chordwise.readers.psd import PSD_FORMS, psd_from_tables
+from chordwise.readers.particles import (
+    PARTICLE_FORMS,
+    particles_from_tables,
+    refuse_unsized_particles,
+)
+from chordwise.readers.psd import PSD_FORMS, psd_from_tables, refuse_summaries
 from chordwise.readers.settings import DEFAULT, ReadingSettings
 from chordwise.readers.table import Table
 
@@ -68,5 +72,7 @@ def read_any(path: Path, settings: ReadingSettings = DEFAULT) -> tuple[Kind, xr.
     for kind in KINDS:
         if (dataset := kind.read(tables, settings)) is not None:
             return kind, dataset
+    refuse_summaries(tables)
+    refuse_unsized_particles(tables)
     forms = "; or ".join(kind.forms for kind in reversed(KINDS))
     raise InputError(path, "its layout is not one that chordwise reads", f"Give {forms}")

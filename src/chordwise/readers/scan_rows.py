@@ -7,7 +7,8 @@ import numpy as np
 
 from chordwise.arrays import Floats
 from chordwise.readers import limits
-from chordwise.readers.cld_layout import SUMMARY, check_counts, left_out
+from chordwise.readers.cld_layout import check_counts
+from chordwise.readers.leftovers import SUMMARY, left_out, overfull
 from chordwise.readers.numbers import NumberReader
 from chordwise.readers.scan_times import ScanField
 from chordwise.readers.table import CELL_BREAK, Row, Table, words
@@ -48,9 +49,7 @@ def read_scan_rows(
         elif filled <= max(1, columns.start):
             blanks.append(row)
         elif filled > width:
-            cause = "the row has more cells than the header"
-            remedy = "Look for a stray separator or decimal comma in it"
-            raise table.error(cause, remedy, row, filled - 1)
+            raise overfull(table, row)
         else:
             scans.append(row)
     if not scans:

@@ -8,6 +8,7 @@ from typing import Literal, TypeVar, get_args
 
 from chordwise.errors import InputError
 from chordwise.readers.files import read_tables
+from chordwise.readers.leftovers import other_worksheets
 from chordwise.readers.numbers import small_number
 from chordwise.readers.sample_names import name_problem
 from chordwise.readers.table import Row, Table, quoted, words
@@ -60,8 +61,7 @@ def read_sheet(path: Path) -> Sheet:
     samples = tuple(entry.sample() for entry in entries)
     _check_distinct(entries, samples)
     warnings += _guessed_letters(entries)
-    if len(tables) > 1:
-        warnings.append(table.warning("the workbook's other worksheets are not read."))
+    warnings += other_worksheets(table, tables)
     return Sheet(samples, tuple(warnings))
 
 

@@ -3,15 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from chordwise.errors import InputError
+from chordwise.readers import limits
 
 CELL_BREAK = "\x1f"
 HEAD_ROWS = 200
 # What the µ of µm becomes in a wrong code page. Without it, the unit would read as metres.
-_GARBLED_MICRO = re.compile(r"(?<![^\W\d_])(?:Âµ|Î¼|ì|\?|\ufffd)(?=m\b)")
+_GARBLED_MICRO = re.compile(
+    r"(?<![^\s(\[/_\d])(?:(?:[^\x00-\x7f\s\uff08\uff3b]|\?){1,3}m|£gm|\u7944)(?![^\W\d_])"
+)
+# The subscript of Q₃, from UTF-8 that a spreadsheet opened as Western text.
+_GARBLED_SUBSCRIPTS = {chr(0x2080 + i).encode().decode("cp1252"): str(i) for i in (0, 2, 3)}
 
 
 class Row(NamedTuple):
@@ -45,18 +51,39 @@ class Table:
     delimiter: str | None = None
     code_pages: tuple[str, ...] = ()
     ends_mid_line: bool = False
+    skipped_columns: int = 0
+    turned_rows: tuple[int, ...] = ()  # the file's rows that are the columns here
 
     @property
     def head(self) -> list[Row]:
         """The rows among which titles and headers are looked for."""
         return self.rows[:HEAD_ROWS]
 
+    def titles(self, header: Row) -> list[str]:
+        """The worksheet's name and the rows above the header."""
+        above = (" ".join(row.cells()) for row in self.head if row.number < header.number)
+        return [*filter(None, [self.worksheet]), *above]
+
+    def turned(self, start: int = 0) -> "Table":
+        """The rows from `start` on as columns, which undoes a spreadsheet's Transpose."""
+        grid = [row.cells() for row in self.rows[start:]]
+        cells = len(grid) * max(map(len, grid))
+        limits.check_limit(self.source, cells, limits.MAX_CELLS, "cells")
+        columns = enumerate(zip_longest(*grid, fillvalue=""), self.skipped_columns + 1)
+        rows = [Row.of(number, column) for number, column in columns if any(column)]
+        numbers = tuple(row.number for row in self.rows[start:])
+        return replace(self, rows=rows, ends_mid_line=False, turned_rows=numbers)
+
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """A position as the user counts it, from a column index that starts at 0."""
+        down = row.number if row else None
+        across = None if column is None else self.skipped_columns + column + 1
+        if turned := self.turned_rows:
+            down, across = None if column is None else turned[min(column, len(turned) - 1)], down
         parts = (
             self.worksheet and f"worksheet '{self.worksheet}'",
-            row and f"row {row.number}",
-            column is not None and f"column {column + 1}",
+            down and f"row {down}",
+            across and f"column {across}",
         )
         return ", ".join(part for part in parts if part)
 
@@ -71,7 +98,10 @@ class Table:
 
 def folded(label: str) -> str:
     """A label in lower case, with either µ as u and with spaces for underscores."""
-    text = unicodedata.normalize("NFKC", _GARBLED_MICRO.sub("u", label)).casefold()
+    if "â" in label:
+        for garbled, digit in _GARBLED_SUBSCRIPTS.items():
+            label = label.replace(garbled, digit)
+    text = unicodedata.normalize("NFKC", _GARBLED_MICRO.sub("um", label)).casefold()
     return text.replace("\N{GREEK SMALL LETTER MU}", "u").replace("_", " ")
 
 

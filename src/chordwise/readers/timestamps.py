@@ -24,6 +24,8 @@ _CLOCK = re.compile(
     r"(?P<h>\d{1,5}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
     r"(?: ?(?P<half>[ap])\.? ?m\.?)?(?: ?(?:z|utc|(?P<zone>[-+]\d\d):?(?P<zone_m>\d\d)))?\)?$"
 )
+# Windows in Chinese, Japanese and Korean.
+_LEADING_HALF = re.compile(r" *(?:(?P<am>上午|午前|오전)|下午|午後|오후) ?(?P<clock>[\d:.]+)")
 
 
 class Stamp(NamedTuple):
@@ -38,6 +40,8 @@ def parse_stamp(text: str) -> Stamp:
     text = folded(text).strip()
     day = _DATE.search(text)
     rest = text[day.end() :] if day else text
+    if leading := _LEADING_HALF.fullmatch(rest):
+        rest = f"{leading['clock']} {'am' if leading['am'] else 'pm'}"
     found = _CLOCK.search(rest)
     # Words before the clock can be "PM" in another language, so they are not passed over.
     if not found or rest[: found.start()].strip(" ,.-t"):
@@ -91,7 +95,11 @@ def resolve_dates(
     doubt = f"{example} can have the day or the month first"
     if convention == "auto":
         return Calendar(first, False, f"{doubt}, so only the elapsed times are used. {remedy}.")
-    if convention == "month_first" and stamps[0].twelve_hour:
+    # As Windows writes it in the USA. Australia and India have this clock too, but leading zeros.
+    is_american = stamps[0].twelve_hour and re.fullmatch(
+        r"[1-9]\d?/[1-9]\d?/\d+", str(stamps[0].date)
+    )
+    if convention == "month_first" and is_american:
         return Calendar(options[convention], True)
     return Calendar(options[convention], True, f"{doubt}, and was read as {convention}. {remedy}.")
 
