@@ -24,6 +24,13 @@ def test_every_layout_gives_the_true_percentiles(save, save_workbook, reference_
             assert psd["weighting"].values.tolist() == ["volume"], layout
 
 
+def test_the_order_of_columns_does_not_matter(save, reference_rows):
+    rows = reference_rows["sympatec"][2:]
+    assert percentiles(read_psd(save([row[::-1] for row in rows])))[1] == pytest.approx(
+        50, rel=1e-3
+    )
+
+
 def test_a_scatter_file_is_also_a_reference(save, scatter_file):
     path = save(scatter_file())
     assert percentiles(read_psd(path)) == pytest.approx([10, 40, 80])
@@ -65,7 +72,8 @@ def test_what_lies_on_the_top_sieve_and_in_the_pan_has_no_size(save):
 
 
 def test_shares_that_do_not_add_up_are_reported(save, reference_rows):
-    assert "add up to" in read_psd(save(reference_rows["edges"][:35])).warnings
+    assert "add up to 99.0" in read_psd(save(reference_rows["edges"][:45])).warnings
+    assert read_psd(save("from,to,volume %\n1,2,33\n2,4,33\n4,8,33\n")).warnings == ""
 
 
 def test_a_median_that_contradicts_the_classes_is_reported(save, reference_rows):

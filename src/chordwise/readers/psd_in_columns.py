@@ -94,7 +94,9 @@ def _size_columns(labels: list[str]) -> dict[int, Role]:
 
 def _keys(labels: list[str]) -> list[int]:
     """The first column of sizes, and any others of the same name."""
-    key = min(_size_columns(labels) or [0])
+    roles = _size_columns(labels)
+    # Midpoints can be listed twice in one table: the arithmetic ones and the geometric ones.
+    key = min(roles, key=lambda column: (roles[column] == "midpoints", column), default=0)
     return [column for column, label in enumerate(labels) if label == labels[key]]
 
 
@@ -255,7 +257,7 @@ def _curve(
         # What lies on the coarsest sieve, or in the pan, has no known size.
         known = slice(int(channels.edges_um[0] == 0), -1)
         return SizeCurve(curve.edges_um[known], curve.undersize[known]), doubts
-    if "density" in words(label) and _is_even_in_log(channels.edges_um):
+    if "density" in words(label).split() and _is_even_in_log(channels.edges_um):
         doubts = []
     return curve, [*channels.warnings, *doubts]
 

@@ -113,7 +113,12 @@ def _whole(shares: Floats) -> float:
 def unless_whole(table: Table, percents: Floats, row: Row, column: int | None = None) -> list[str]:
     """A warning if percentages or fractions per class do not add up."""
     total = percents.sum()
-    if min(abs(total - 1), abs(total / 100 - 1)) <= 0.02:
+    whole = 1 if total < 10 else 100
+    # A missing 2 % can move d90 by 5 %, so only whole percents get that much room for rounding.
+    scaled = percents * 100 / whole
+    if abs(total / whole - 1) <= (
+        0.02 if np.allclose(scaled, scaled.round()) else NEGLIGIBLE_SHARE
+    ):
         return []
     text = (
         f"the shares add up to {total:.4g} and were scaled to 100 %. If the table is incomplete, "
