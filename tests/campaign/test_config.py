@@ -67,6 +67,12 @@ def test_config_as_windows_saves_it(config_from, encoding):
     assert config.sheet == Path("data/sheet.tsv")
 
 
+def test_a_doubtful_code_page_matters_only_outside_comments(config_from):
+    assert config_from("# 시료\nsamples: a.tsv", "cp949").sheet == Path("a.tsv")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        config_from("samples: 시료.tsv", "cp949")
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [

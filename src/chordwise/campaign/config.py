@@ -132,10 +132,10 @@ def _read_mapping(path: Path) -> dict[str, Any]:
     if not path.is_file():
         remedy = f"Make a campaign there with 'chordwise init {path.parent}'"
         raise InputError(path, "the file does not exist", remedy)
-    # Text pasted from a document can hold no-break spaces, which YAML takes for letters.
-    text = decode(read_bytes(path)).text.replace("\xa0", " ")
+    text, code_pages = decode(read_bytes(path))
     try:
-        content = yaml.load(text, _TextLoader)
+        # Text pasted from a document can hold no-break spaces, which YAML takes for letters.
+        content = yaml.load(text.replace("\xa0", " "), _TextLoader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         remedy = "Write each setting once as 'key: value', and indent with spaces, not tabs"
@@ -147,6 +147,9 @@ def _read_mapping(path: Path) -> dict[str, Any]:
             remedy,
             f"line {mark.line + 1}" if mark else "",
         ) from error
+    if len(code_pages) > 1 and not str(content).isascii():
+        cause = f"it does not state its encoding, and its names fit {' and '.join(code_pages)}"
+        raise InputError(path, cause, "Save it as UTF-8")
     if content is None:
         return {}
     if not isinstance(content, dict):
