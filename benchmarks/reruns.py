@@ -5,16 +5,16 @@
 The baseline is Snakemake on a workflow with one empty rule. Each sample has chords and 600 small
 simulated frames. One is worked out, and its results are copied to the others and recorded with
 --touch. With --full, 10 and 100 samples of chords alone are also worked out from nothing.
-Times are CPU seconds, child processes included.
+Times are by the clock, so run it on a quiet machine.
 """
 
 import argparse
 import os
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +27,11 @@ from chordwise.simulation.slurry import Family, Slurry
 FRAMES, REPEATS = 600, 3
 
 
-def cpu_s(module: str, *arguments: object, cwd: Path | None = None) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+def elapsed_s(module: str, *arguments: object, cwd: Path | None = None) -> float:
+    started_s = time.perf_counter()
     command = [sys.executable, "-m", module, *map(str, arguments)]
     subprocess.run(command, cwd=cwd, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return time.perf_counter() - started_s
 
 
 def write_inputs(folder: Path, frames: int) -> None:
@@ -47,12 +46,12 @@ def idle_rerun_s(campaign: Path, samples: int) -> float:
     rows = (f"s{i}\ts{i}/cld.csv\ts{i}/frames\t1.2\n" for i in range(samples))
     (campaign / "samples.tsv").write_text("sample\tcld\timages\tpixel_size_um\n" + "".join(rows))
     if samples == 1:
-        return cpu_s("chordwise", "run", campaign)
+        return elapsed_s("chordwise", "run", campaign)
     for name in (f"s{i}" for i in range(samples) if not (campaign / f"s{i}").exists()):
         shutil.copytree(campaign / "s0", campaign / name, copy_function=os.link)
         shutil.copytree(campaign / "results/s0", campaign / "results" / name)
-    cpu_s("chordwise", "run", campaign, "--touch", "--forceall")
-    least_s = min(cpu_s("chordwise", "run", campaign) for _ in range(REPEATS))
+    elapsed_s("chordwise", "run", campaign, "--touch", "--forceall")
+    least_s = min(elapsed_s("chordwise", "run", campaign) for _ in range(REPEATS))
     if "Nothing to be done" not in (campaign / "logs/snakemake.log").read_text():
         sys.exit("The rerun had work to do, so its time means nothing.")
     return least_s
@@ -63,7 +62,7 @@ def full_run_s(campaign: Path, samples: int) -> float:
     (campaign / "config.yaml").write_text("method1: {enabled: false}\n")
     rows = "".join(f"s{i}\tcld.csv\t1\n" for i in range(samples))
     (campaign / "samples.tsv").write_text("sample\tcld\taspect_ratio\n" + rows)
-    return cpu_s("chordwise", "run", campaign)
+    return elapsed_s("chordwise", "run", campaign)
 
 
 def main(scratch: Path, full: bool) -> None:
@@ -73,7 +72,7 @@ def main(scratch: Path, full: bool) -> None:
     (campaign / "config.yaml").touch()
     idle_rerun_s(campaign, 1)
     ten_s = idle_rerun_s(campaign, 10)
-    bare_s = min(cpu_s("snakemake", "--cores", 1, cwd=scratch) for _ in range(REPEATS))
+    bare_s = min(elapsed_s("snakemake", "--cores", 1, cwd=scratch) for _ in range(REPEATS))
     print(f"Nothing to do, 10 samples: {ten_s:.2f} s, {ten_s / bare_s:.1f} times a bare start")
     hundred_s = idle_rerun_s(campaign, 100)
     print(f"Nothing to do, 100 samples: {hundred_s:.1f} s, {hundred_s / ten_s:.1f} times 10")

@@ -45,7 +45,8 @@ def snakemake_command(folder: Path, options: Sequence[str]) -> list[str]:
     """The user's options come last, so that they win."""
     cores = () if any(map(_CHOOSES_CORES.match, options)) else ("--cores", "all")
     return [
-        *(sys.executable, "-m", "snakemake"),
+        # -P: a user's own Python files must not stand in for modules of the same name.
+        *(sys.executable, "-P", "-m", "chordwise.campaign.warm_snakemake"),
         *("--snakefile", str(workflow_root() / "Snakefile"), "--directory", str(folder.resolve())),
         # The default scheduler starts a solver for each choice, which costs more than it saves.
         *("--scheduler", "greedy", *cores, "--rerun-incomplete", "--keep-going"),

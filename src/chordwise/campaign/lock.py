@@ -83,7 +83,8 @@ def _stop(snakemake: psutil.Process, gently: bool) -> None:
 
 def _is_script(process: psutil.Process) -> bool:
     with suppress(psutil.NoSuchProcess):
-        return any(".snakemake/scripts" in part for part in process.cmdline())
+        command = " ".join(process.cmdline())
+        return ".snakemake/scripts" in command or "multiprocessing.forkserver" in command
     return False
 
 
