@@ -2,11 +2,7 @@ from chordwise.campaign.job import running
 from chordwise.caveats import with_warnings
 from chordwise.inversion.bayes.estimator import estimate
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-
-TWO_SHAPES = (
-    "This sample holds two shapes, which these sizes do not separate. Use two_shapes.csv, or the "
-    "report's section on them."
-)
+from chordwise.inversion.bayes.solution_warnings import TWO_SHAPES
 
 with running(globals()) as job:
     stages = job.read("cld"), job.read("prior"), job.read("matrices")

@@ -37,10 +37,12 @@ def spheres():
 def fuse(spheres, cld_of, shapes_of, rng):
     """bayes and joint, from a slurry for each scan, one for the light and one for the frames."""
 
-    def run(scanned, lit, framed=None, ratio=None, split=0.0, hits=50_000, instrument=INSTRUMENT):
+    def run(
+        scanned, lit, framed=None, ratio=None, split=0.0, hits=50_000, instrument=INSTRUMENT, area=0
+    ):
         probe, series = Probe(split_share=split), len(scanned) > 1
         cld = cld_of([probe.scan(slurry, hits, rng) for slurry in scanned], probe.edges_um)
-        shapes = framed and shapes_of(framed, 150, rng)
+        shapes = framed and shapes_of(framed, 150, rng, area)
         prior = shape_prior(shapes, ratio, ShapeModelSettings(), lit.tumbling, series)
         chords = cld, prior, chord_matrices(cld, prior)
         alone = estimate(*chords, ProbeSettings(), SeriesSettings() if series else None)
@@ -60,6 +62,13 @@ def test_faceted_rods_get_their_lengths(fuse, rng):
     for name in ("dv10_um", "dv50_um", "dv90_um"):
         assert joint[name] == pytest.approx(truth[name], rel=0.07)
     assert joint["dv50_low_um"] < truth["dv50_um"] < joint["dv50_high_um"]
+
+
+def test_fines_of_assumed_shape_are_warned_of_in_the_recommended_result_too(fuse):
+    mixed = Slurry((Family(15, 0.2, 0.8, 0.05), Family(250, 0.2, 0.2, 0.1, number_share=0.1)))
+    opaque = replace(INSTRUMENT, particle_index=None)
+    for result in fuse([mixed], mixed, mixed, instrument=opaque, area=600):
+        assert "The frames miss the small particles" in result.attrs["warnings"]
 
 
 def test_scattering_settles_what_split_chords_leave_open(fuse):

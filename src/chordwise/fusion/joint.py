@@ -10,19 +10,18 @@ from chordwise.fusion.frames import FrameWitness
 from chordwise.fusion.sensors import Light, Sensors
 from chordwise.inversion.bayes import diagnostics
 from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.inversion.bayes.model import Case, Model
+from chordwise.inversion.bayes.model import Model
 from chordwise.inversion.bayes.result import Solution, bayes_result, restored_readings
 from chordwise.inversion.bayes.settings import ProbeSettings
+from chordwise.inversion.bayes.solution_warnings import TWO_SHAPES, solution_warnings
 from chordwise.inversion.bayes.timeline import case_at, case_positions, nearest_case
 from chordwise.inversion.diffraction import scattering_warnings
 from chordwise.inversion.diffraction_signal import with_scattering_fit
-from chordwise.inversion.measured import last_scan, with_cld_fit
+from chordwise.inversion.measured import last_scan, representative_cld, with_cld_fit
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
 WORSE_TOGETHER, TOLERATED_CHORD_MISFIT, TOLERATED_SCATTERING_MISFIT = 2.0, 0.08, 0.08
-# Warnings of the chords' own result that are just as true of the joint one.
-INHERITED_WARNINGS = ("This steady sample drifts", "The run ends with empty scans")
 
 
 def joint_sizes(
@@ -43,26 +42,18 @@ def joint_sizes(
     position, messages = _place_among_frames(cld, prior) if series else (0.0, [])
     readings = restored_readings(by_chords)
 
-    def case_of(reading: Reading) -> Case:
-        known = reading.assumed_case
-        return case_at(model, position) if known is None else model.cases[known]
-
-    first, case = readings[0], case_of(readings[0])
+    now, nearest = case_at(model, position), nearest_case(model, position)
+    first, case = readings[0], readings[0].case(model, now)
     alone = [sensors.by_chords(first, case)]
     light = sensors.light(alone[0])
     alone.append(sensors.by_light(first, case, light))
-    frames = (
-        None
-        if position is None
-        else FrameWitness.of(model.prior.isel(case=nearest_case(model, position)))
-    )
+    frames = None if position is None else FrameWitness.of(model.prior.isel(case=nearest))
     solutions = sensors.best_optics(alone[0], light, probe)
     agree = _reconciled(sensors, solutions[0], alone[0], light)
-    rivals = [sensors.by_chords(reading, case_of(reading)) for reading in readings[1:]]
+    rivals = [sensors.by_chords(reading, reading.case(model, now)) for reading in readings[1:]]
     if agree:
-        if frames and not any(
-            "disagree" in m for m in _frame_warnings(model, position, solutions[0])
-        ):
+        number = solutions[0].counted_number(model)
+        if frames and not diagnostics.disagreement_with_frames(model, nearest, number):
             solutions = [
                 sensors.together(alone[0], s.reading.optics, light, frames) for s in solutions
             ]
@@ -94,11 +85,14 @@ def joint_sizes(
         *scattering_warnings(light.alone, sensors.signal),
         *(diagnostics.fit_warnings(result) if agree else ()),
         *diagnostics.range_warnings(result),
-        *(m for m in warnings_of(by_chords) if m.startswith(INHERITED_WARNINGS)),
+        *solution_warnings(model, solutions, position),
+        *({TWO_SHAPES} & set(warnings_of(by_chords))),
     ]
-    messages += _frame_warnings(model, position, solutions[0])
-    read = [*warnings_of(cld, matrices, scattering), *sensors.signal.warnings]
-    return with_warnings(result, [*messages, *read])
+    if not series:
+        scans, chord_um = cld["counts"].values, cld["chord_um"].values
+        messages += diagnostics.drift_warnings(scans, chord_um, alone[0].fit.state.chords)
+    read = warnings_of(representative_cld(cld, series), matrices, scattering)
+    return with_warnings(result, [*messages, *read, *sensors.signal.warnings])
 
 
 def _place_among_frames(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float | None, list[str]]:
@@ -117,13 +111,6 @@ def _reconciled(sensors: Sensors, joint: Solution, by_chords: Solution, light: L
     return sensors.chord_misfit(joint.fit) <= max(
         chords_limit, TOLERATED_CHORD_MISFIT
     ) and light.witness.misfit(joint.fit.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
-
-
-def _frame_warnings(model: Model, position: float | None, solution: Solution) -> list[str]:
-    if position is None:
-        return []
-    number = solution.fit.number * model.counted(solution.case, solution.reading.optics)
-    return list(diagnostics.frame_warnings(model, nearest_case(model, position), number))
 
 
 def _kept_apart(
@@ -146,8 +133,7 @@ def _kept_apart(
 def _with_each_sensor(result: xr.Dataset, model: Model, alone: list[Solution]) -> xr.Dataset:
     """What each sensor says by itself, as lengths under the same shapes."""
     for name, solution in zip(("chords", "scattering"), alone, strict=True):
-        number = solution.fit.number * model.counted(solution.case, solution.reading.optics)
-        shares = normalised(number * solution.case.volume_um3)
+        shares = normalised(solution.counted_number(model) * solution.case.volume_um3)
         values = _on_sizes_of(result, model, shares)
         meaning = f"share of the volume, from the {name} alone"
         result[f"{name}_volume_fraction"] = labelled("size", values, "1", meaning)

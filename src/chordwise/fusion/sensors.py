@@ -127,8 +127,7 @@ class Sensors:
         return relative_misfit(fit.fitted, self.shares)
 
     def sizes_in_words(self, solution: Solution) -> str:
-        counted = self.model.counted(solution.case, solution.reading.optics)
-        volume = solution.fit.number * counted * solution.case.volume_um3
+        volume = solution.counted_number(self.model) * solution.case.volume_um3
         sizes_um = percentiles_um(self.model.edges_um, volume, PERCENTS)
         return ", ".join(f"{float(f'{size:.3g}'):g}" for size in sizes_um)
 

@@ -65,37 +65,44 @@ def range_warnings(result: xr.Dataset) -> Iterator[str]:
         )
 
 
-def frame_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
-    """Compare the imaged lengths with those of the fitted particles that frames could show."""
-    if "imaged_share" not in model.prior:
-        return
-    frames = model.prior.isel(case=case)
-    log_size, imaged = np.log(model.size_um), frames["imaged_share"].values
+def _beside_frames(model: Model, case: int, number: Floats) -> tuple[xr.Dataset, Floats, Floats]:
+    """The frames' case of the prior, and the fit's counted number and volume shares."""
     number = number * model.counted(model.cases[case], Optics())
-    expected = number * frames["visible"].values
-    volume = normalised(number * model.cases[case].volume_um3)
-    advice = "Check pixel_size_um, and that both probes saw the same slurry."
-    if imaged.sum() < 0.5 or volume @ frames["visible"].values < 0.1:
-        yield f"Frames and chords disagree about size: their ranges hardly overlap. {advice}"
+    return model.prior.isel(case=case), number, normalised(number * model.cases[case].volume_um3)
+
+
+def unseen_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
+    frames, _, volume = _beside_frames(model, case, number)
+    imaged = frames["imaged_share"].values
+    if imaged.sum() < 0.5:
         return
-    longest_um = model.size_um[
-        np.flatnonzero(imaged > 0.01 * imaged.max() / int(frames["objects"]))[-1]
-    ]
+    longest_um = model.size_um[imaged > 0.01 * imaged.max() / int(frames["objects"])][-1]
     if (unseen := volume[model.size_um > longest_um].sum()) > MOST_UNSEEN:
         yield (
             f"The frames miss the large particles: {unseen:.0%} of the volume is in particles "
             f"longer than {longest_um:.0f} um, where none was measured, so their shape is a guess. "
             "Add frames, or use a wider field of view."
         )
-    in_frames, by_chords = (np.average(log_size, weights=w) for w in (imaged, expected))
+
+
+def disagreement_with_frames(model: Model, case: int, number: Floats) -> str | None:
+    """Compare the imaged lengths with those of the fitted particles that frames could show."""
+    frames, number, volume = _beside_frames(model, case, number)
+    imaged, visible = frames["imaged_share"].values, frames["visible"].values
+    advice = "Check pixel_size_um, and that both probes saw the same slurry."
+    if imaged.sum() < 0.5 or volume @ visible < 0.1:
+        return f"Frames and chords disagree about size: their ranges hardly overlap. {advice}"
+    log_size = np.log(model.size_um)
+    in_frames, by_chords = (np.average(log_size, weights=w) for w in (imaged, number * visible))
     error = np.sqrt(
         np.average((log_size - in_frames) ** 2, weights=imaged) / int(frames["objects"])
     )
-    if abs(in_frames - by_chords) > max(np.log(DISAGREEMENT), 3 * error):
-        yield (
-            f"Frames and chords disagree about size: the frames show lengths around "
-            f"{np.exp(in_frames):.0f} um, where the chords say {np.exp(by_chords):.0f} um. {advice}"
-        )
+    if abs(in_frames - by_chords) <= max(np.log(DISAGREEMENT), 3 * error):
+        return None
+    return (
+        f"Frames and chords disagree about size: the frames show lengths around "
+        f"{np.exp(in_frames):.0f} um, where the chords say {np.exp(by_chords):.0f} um. {advice}"
+    )
 
 
 def drift_warnings(counts: Floats, chord_um: Floats, chords: float) -> Iterator[str]:

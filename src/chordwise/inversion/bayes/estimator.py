@@ -1,26 +1,23 @@
 """The bayes result of a sample: its scans together, or the last scan of a series."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import xarray as xr
 
 from chordwise.arrays import Floats, labelled, relative_misfit
 from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import normalised, percentile_um
+from chordwise.distribution import normalised
 from chordwise.inversion.bayes import diagnostics
 from chordwise.inversion.bayes.count_fit import fit_from_cold
 from chordwise.inversion.bayes.explanations import Reading, common_readings, readings_of
 from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.result import Solution, bayes_result
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.inversion.bayes.solution_warnings import solution_warnings
 from chordwise.inversion.bayes.timeline import averaged_scans, case_at, case_positions, nearest_case
 from chordwise.inversion.measured import last_scan, representative_cld, with_cld_fit
 
 # Places in a run, as shares of its chords, at which the probe's optics are estimated.
 ANCHORS = (0.15, 0.5, 0.85)
-# A rival explanation that moves dn50 or dv50 by more than this is worth a warning.
-NOTABLE_CHANGE = 0.1
 
 
 def estimate(
@@ -56,26 +53,17 @@ def estimate(
     if "assumed_ratio" in prior:
         result = _with_shape_dependence(result, model, shares, solutions)
     messages += [
-        *_rival_warnings(model, solutions),
         *diagnostics.fit_warnings(result),
         *diagnostics.range_warnings(result),
+        *solution_warnings(model, solutions, position),
     ]
-    if position is not None:
-        case = readings[0].assumed_case or nearest_case(model, position)
-        messages += diagnostics.frame_warnings(model, case, fit.number)
-    if readings[0].assumed_case and "imaged_share" in prior:
-        messages.append(
-            "The frames miss the small particles: the chords show compact ones that are too small "
-            "to be measured, so their shape was assumed. Use a higher magnification, or lower "
-            "detection.min_area_px."
-        )
     if not series:
         messages += diagnostics.drift_warnings(counts, cld["chord_um"].values, fit.state.chords)
     return with_warnings(result, [*warnings_of(measured, matrices), *messages])
 
 
 def _solve(model: Model, measured_case: Case, shares: Floats, reading: Reading) -> Solution:
-    case = measured_case if reading.assumed_case is None else model.cases[reading.assumed_case]
+    case = reading.case(model, measured_case)
     return Solution(reading, case, fit_from_cold(model.spline, case.matrix(reading.optics), shares))
 
 
@@ -99,12 +87,6 @@ def _readings_of_run(
     return readings
 
 
-def _medians_um(model: Model, solution: Solution) -> Floats:
-    """dn50 and dv50."""
-    number = solution.fit.number * model.counted(solution.case, solution.reading.optics)
-    return percentile_um(model.edges_um, np.array([number, number * solution.case.volume_um3]), 50)
-
-
 def _with_shape_dependence(
     result: xr.Dataset, model: Model, shares: Floats, solutions: list[Solution]
 ) -> xr.Dataset:
@@ -116,7 +98,7 @@ def _with_shape_dependence(
         known.get(i) or _solve(model, best.case, shares, Reading(best.reading.optics, i))
         for i in order
     ]
-    dv50_um = np.array([_medians_um(model, solution)[1] for solution in each])
+    dv50_um = np.array([solution.medians_um(model)[1] for solution in each])
     misfit = [relative_misfit(s.fit.fitted, shares) for s in each]
     ratio = ratios[best.reading.assumed_case]
     if result.attrs["shape_source"] == "given":
@@ -142,19 +124,3 @@ def _with_shape_dependence(
         assumed_ratio=labelled("assumption", ratios[order], "1", "assumed aspect ratio")
     )
     return with_warnings(result, [message])
-
-
-def _rival_warnings(model: Model, solutions: list[Solution]) -> Iterator[str]:
-    best = solutions[0]
-    for rival in solutions[1:]:
-        if rival.reading.assumed_case != best.reading.assumed_case:
-            continue
-        ours_um, theirs_um = _medians_um(model, best), _medians_um(model, rival)
-        if abs(np.log(theirs_um / ours_um)).max() > NOTABLE_CHANGE:
-            ours, theirs = (s.reading.optics.split_share for s in (best, rival))
-            yield (
-                "Split chords and real fines cannot be told apart. The sizes suppose that "
-                f"{ours:.0%} of chords were split; with {theirs:.0%}, dn50 is {theirs_um[0]:.3g} "
-                f"um and dv50 {theirs_um[1]:.3g} um. The intervals cover both. If you know which "
-                "holds, set probe.split_share."
-            )

@@ -13,7 +13,7 @@ from chordwise.arrays import Floats
 from chordwise.distribution import percentile_um
 from chordwise.inversion.bayes.count_fit import effective_chords, fit_counts
 from chordwise.inversion.bayes.diagnostics import fits_poorly
-from chordwise.inversion.bayes.model import Model, Optics
+from chordwise.inversion.bayes.model import Case, Model, Optics
 from chordwise.inversion.bayes.optics import (
     HOPELESS,
     Explanation,
@@ -37,6 +37,9 @@ class Reading:
 
     optics: Optics
     assumed_case: int | None = None
+
+    def case(self, model: Model, measured: Case) -> Case:
+        return measured if self.assumed_case is None else model.cases[self.assumed_case]
 
 
 def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings) -> list[Reading]:

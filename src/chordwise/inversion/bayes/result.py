@@ -11,6 +11,7 @@ from chordwise.distribution import (
     PERCENTILE_NAMES,
     describe_statistic,
     normalised,
+    percentile_um,
     size_coordinates,
     size_result,
     size_statistics,
@@ -33,6 +34,14 @@ class Solution:
     case: Case
     fit: Fit
     other_pull: Floats | None = None  # see `draw`
+
+    def counted_number(self, model: Model) -> Floats:
+        return self.fit.number * model.counted(self.case, self.reading.optics)
+
+    def medians_um(self, model: Model) -> Floats:
+        """dn50 and dv50."""
+        number = self.counted_number(model)
+        return percentile_um(model.edges_um, np.array([number, number * self.case.volume_um3]), 50)
 
 
 def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bayes") -> xr.Dataset:

@@ -88,7 +88,7 @@ def follow_run(
     flags = np.where(counts.any(axis=1), "", "empty scan").astype(object)
     for scan in np.flatnonzero(counts.any(axis=1)):
         now = case_at(model, None if positions is None else positions[scan])
-        cases = [now if r.assumed_case is None else model.cases[r.assumed_case] for r in readings]
+        cases = [reading.case(model, now) for reading in readings]
         fits = [
             t.fit(c.matrix(r.optics), counts[scan])
             for t, c, r in zip(trackers, cases, readings, strict=True)
