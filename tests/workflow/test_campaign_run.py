@@ -2,11 +2,15 @@
 
 import json
 import re
+import subprocess
+import sys
 from hashlib import sha256
 
 import numpy as np
 import pytest
 import xarray as xr
+
+from chordwise.campaign.command import workflow_root
 
 AWKWARD = "Probe ä 3 & $(x) 'b'"
 
@@ -78,6 +82,7 @@ def test_the_report_stands_alone_and_the_terminal_says_where_it_is(campaign):
     page = (folder / "results/report.html").read_text(encoding="utf-8")
     assert str(folder / "results/report.html") in done.stdout
     assert "Probe ä 3 &amp; $(x)" in page
+    assert "series.growth_window_scans" in page  # which no summary row depends on
     assert all(to.startswith(("data:", "#")) for to in re.findall(r'(?:src|href)="([^"]*)', page))
     assert {"Frames", "Shape", "Method 1: f2 against r", "Measured and fitted chords"} <= set(
         re.findall(r'alt="([^"]*)', page)
@@ -87,3 +92,16 @@ def test_the_report_stands_alone_and_the_terminal_says_where_it_is(campaign):
 def test_a_second_run_has_nothing_to_do(campaign, chordwise):
     done = chordwise("run", campaign[0], "-n")
     assert "Nothing to be done" in done.stdout + done.stderr
+
+
+def test_plain_snakemake_gives_the_numbers_of_forked_scripts(
+    tmp_path, chordwise, write_beads, write_campaign
+):
+    write_beads(tmp_path, frames=0)
+    write_campaign(tmp_path, {"sample": "a", "cld": "cld.csv", "aspect_ratio": 0.5})
+    (tmp_path / "numpy.py").write_text("raise SystemExit('a file of the user was imported')")
+    chordwise("run", ".", "results/a/bayes.nc", cwd=tmp_path)
+    forked = xr.load_dataset(tmp_path / "results/a/bayes.nc")
+    options = "-s", workflow_root() / "Snakefile", "-d", tmp_path, "-F", "-c1", "results/a/bayes.nc"
+    subprocess.run([sys.executable, "-m", "snakemake", *options], check=True, capture_output=True)
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "results/a/bayes.nc"), forked)

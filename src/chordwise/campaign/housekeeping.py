@@ -7,6 +7,7 @@ from pathlib import Path
 
 from chordwise.atomic import write_text
 from chordwise.campaign.digests import STATE, cache_folder
+from chordwise.readers.sample_names import belongs_to_campaign
 
 MANIFEST = STATE / "outputs.json"
 
@@ -36,9 +37,7 @@ def drop_old_caches(folder: Path, library: str) -> None:
 
 def _owner(path: Path) -> str:
     """The sample whose folder holds this output; empty for the whole campaign's."""
-    return (
-        path.parts[1] if len(path.parts) > 2 and not path.parts[1].startswith("_morphology") else ""
-    )
+    return path.parts[1] if len(path.parts) > 2 and not belongs_to_campaign(path.parts[1]) else ""
 
 
 def current_outputs(folder: Path) -> list[str]:

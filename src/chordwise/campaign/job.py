@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import json
 import sys
 import time
 import traceback
@@ -16,6 +15,7 @@ from chordwise.campaign.failures import record_failure
 from chordwise.campaign.progress import PROGRESS_MARK
 from chordwise.caveats import warnings_of
 from chordwise.errors import InputError
+from chordwise.provenance import Provenance
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,10 +40,9 @@ class Job:
         self.threads: int = snakemake.threads
         self.sample: str = snakemake.wildcards.get("sample", "")
         self._terminal, self._progress_shown_s = terminal, time.monotonic()
-        self._provenance: dict[str, dict[str, Any]] = {
-            "settings": dict(self.params.get("settings", {})),
-            "input_hashes": dict(self.params.get("source", {})),
-        }
+        self.provenance = Provenance(
+            dict(self.params.get("settings", {})), dict(self.params.get("source", {}))
+        )
 
     @property
     def source(self) -> Path:
@@ -56,7 +55,7 @@ class Job:
 
     def record_setting(self, name: str, value: Any) -> None:
         """Add one that came through a param of its own to what the outputs list."""
-        self._provenance["settings"][name] = value
+        self.provenance.settings[name] = value
 
     def column(self, name: str) -> Any:
         """The sample's value in a column of the sheet."""
@@ -73,8 +72,7 @@ class Job:
     def read(self, name: str) -> xr.Dataset:
         """An earlier stage. Its settings and input hashes pass on to what this job writes."""
         dataset = self._store.open_stage(Path(self.input[name]))
-        for key, known in self._provenance.items():
-            known.update(json.loads(dataset.attrs[key]))
+        self.provenance.include(dataset.attrs)
         return dataset
 
     def read_optional(self, name: str) -> xr.Dataset | None:
@@ -90,8 +88,8 @@ class Job:
     def write(self, dataset: xr.Dataset, name: str | int = 0) -> None:
         for message in warnings_of(dataset):
             print("Warning:", message)
-        attrs = {key: json.dumps(known, sort_keys=True) for key, known in self._provenance.items()}
-        self._store.write_stage(dataset.assign_attrs(attrs), Path(self.output[name]))
+        stamped = dataset.assign_attrs(self.provenance.attributes())
+        self._store.write_stage(stamped, Path(self.output[name]))
 
     def progress(self, done: int, total: int) -> None:
         if time.monotonic() - self._progress_shown_s > PROGRESS_EVERY_S:
@@ -109,6 +107,8 @@ def running(script_globals: Mapping[str, Any]) -> Iterator[Job]:
     with log_path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
         try:
             yield job
+            for figures in filter(Path.is_dir, map(Path, job.output)):
+                job.provenance.save_in(figures)
         except InputError as error:
             message = str(error)
         except Exception as error:  # noqa: BLE001 (logged whole, and the job still fails)

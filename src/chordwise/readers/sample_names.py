@@ -9,6 +9,11 @@ _RESULT_FILES = ("summary.csv", "report.html", "figures")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?")
 
 
+def belongs_to_campaign(name: str) -> bool:
+    """Whether results/NAME is about all the samples together."""
+    return name.casefold() in _RESULT_FILES or name.casefold().startswith("_morphology")
+
+
 def name_problem(name: str) -> str | None:
     """Why this cannot be a sample's name, if it cannot."""
     for character in name:
@@ -16,7 +21,7 @@ def name_problem(name: str) -> str | None:
             return f"the name of its results folder cannot contain {character!r}"
     if name.endswith((".", " ")):
         return "the name of its results folder cannot end with a dot or a space"
-    if name.casefold() in _RESULT_FILES or name.casefold().startswith("_morphology"):
+    if belongs_to_campaign(name):
         return f"results/{name.casefold()} belongs to the whole campaign"
     if _WINDOWS_DEVICE.fullmatch(name.casefold()):
         return "Windows reserves it for a device"

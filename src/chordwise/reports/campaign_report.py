@@ -12,6 +12,7 @@ import xarray as xr
 
 from chordwise.caveats import warnings_of
 from chordwise.methods import TITLES
+from chordwise.provenance import Provenance
 from chordwise.reports.html import embedded_panels, write_page
 from chordwise.reports.tables import summary_rows
 
@@ -27,22 +28,24 @@ def write_report(
 ) -> None:
     """The figures come from the folders beside `path`, and from the optional stages' `sections`."""
 
-    def added_to(folder: Path) -> list[dict[str, Any]]:
-        return [
-            p for section in sections if section.parent == folder for p in embedded_panels(section)
-        ]
+    def sections_in(folder: Path) -> list[Path]:
+        return [section for section in sections if section.parent == folder]
 
-    settings = {name: _settings_used(found) for name, found in results.items()}
-    usual = _most_common(list(settings.values()))
+    folders = {
+        name: [path.parent / name / "figures", *sections_in(path.parent / name)] for name in results
+    }
+    made_from = {name: _provenance(found, folders[name]) for name, found in results.items()}
+    settings = {name: _flattened(made.settings) for name, made in made_from.items()}
+    shared = _flattened(_provenance([], sections_in(path.parent)).settings)
+    usual = dict(sorted((_most_common([shared]) | _most_common(list(settings.values()))).items()))
     samples = [
         {
             "name": name,
             "rows": summary_rows(name, found),
             "warnings": warnings_of(found[0]),
             "other_warnings": _other_warnings(found),
-            "panels": embedded_panels(path.parent / name / "figures")
-            + added_to(path.parent / name),
-            "inputs": _recorded(found, "input_hashes"),
+            "panels": embedded_panels(*folders[name]),
+            "inputs": made_from[name].input_hashes,
             "settings": {k: v for k, v in settings[name].items() if usual.get(k) != v},
         }
         for name, found in results.items()
@@ -52,7 +55,7 @@ def write_report(
         path,
         samples=samples,
         overview=embedded_panels(path.parent / "figures"),
-        closing=added_to(path.parent),
+        closing=embedded_panels(*sections_in(path.parent)),
         failures=failures,
         notices=notices,
         titles=TITLES,
@@ -71,13 +74,18 @@ def _other_warnings(results: Sequence[xr.Dataset]) -> dict[str, list[str]]:
     return others
 
 
-def _recorded(results: Sequence[xr.Dataset], attribute: str) -> dict[str, Any]:
-    return {k: v for result in results for k, v in json.loads(result.attrs[attribute]).items()}
+def _provenance(results: Sequence[xr.Dataset], figure_folders: Sequence[Path]) -> Provenance:
+    provenance = Provenance()
+    for result in results:
+        provenance.include(result.attrs)
+    for folder in figure_folders:
+        provenance.include_folder(folder)
+    return provenance
 
 
-def _settings_used(results: Sequence[xr.Dataset]) -> dict[str, str]:
+def _flattened(settings: Mapping[str, Any]) -> dict[str, str]:
     flat: dict[str, str] = {}
-    for name, value in sorted(_recorded(results, "settings").items()):
+    for name, value in sorted(settings.items()):
         items = value.items() if isinstance(value, dict) else [("", value)]
         flat |= {f"{name}.{key}".rstrip("."): json.dumps(item).strip('"') for key, item in items}
     return flat

@@ -14,12 +14,14 @@ from chordwise.reports.sample_figures import INDEX
 from chordwise.version import __version__
 
 
-def embedded_panels(folder: Path) -> list[dict[str, Any]]:
+def embedded_panels(*folders: Path) -> list[dict[str, Any]]:
     """The figures that `save_panels` wrote there, each with its picture as a data address."""
-    panels = json.loads((folder / INDEX).read_bytes())
-    for panel in panels:
-        content = base64.b64encode((folder / panel["file_name"]).read_bytes()).decode()
-        panel["data"] = f"data:{mimetypes.guess_type(panel['file_name'])[0]};base64,{content}"
+    panels = []
+    for folder in folders:
+        for panel in json.loads((folder / INDEX).read_bytes()):
+            content = base64.b64encode((folder / panel["file_name"]).read_bytes()).decode()
+            kind = mimetypes.guess_type(panel["file_name"])[0]
+            panels.append(panel | {"data": f"data:{kind};base64,{content}"})
     return panels
 
 
