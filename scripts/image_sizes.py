@@ -9,8 +9,7 @@ with running(globals()) as job:
         latest = latest_objects(shapes)
         note = (
             f"This is the end of the run: the last {latest.sizes['object']} of "
-            f"{shapes.sizes['object']} objects, with times from {shapes.attrs['time_source']}. "
-            "Only chords give a trend."
+            f"{shapes.sizes['object']} objects, with times from {shapes.attrs['time_source']}."
         )
         shapes = with_warnings(latest, [note])
     job.write(sizes_from_images(shapes, job.tumbling))

@@ -5,10 +5,11 @@ import xarray as xr
 from chordwise.caveats import warnings_of
 from chordwise.forward.chord_matrix import chord_matrices
 from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.growth import growth_rate
 from chordwise.inversion.bayes.series import follow_run
 from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.inversion.bayes.timeline import averaged_scans, case_positions
+from chordwise.inversion.growth import growth_rate
+from chordwise.inversion.image_trend import follow_frames
 from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.shape_prior import shape_prior
 from chordwise.readers.chord_statistics import vendor_figures
@@ -129,3 +130,18 @@ def test_single_scans_are_flagged(cld_of, rng):
     flags = ["too few chords", "few chords", "mass at the top of the range", ""]
     assert trend["scan_warning"].values.tolist() == flags
     assert np.isnan(trend["dv50_um"][0])
+
+
+def test_frames_alone_give_a_trend_that_does_not_lag(shapes_of, rng):
+    frames = [
+        shapes_of(Slurry((Family(median_um, SPREAD, 0.4, 0.1),)), 50, rng, time_s=30 * i)
+        for i, median_um in enumerate(MEDIANS_UM)
+    ]
+    shapes = xr.concat(frames, "object")
+    trend = follow_frames(shapes.assign(frame_time=("frame", np.unique(shapes["time"]))))
+    rate_um_s = 100 / (30 * (SCANS - 1))
+    np.testing.assert_allclose(trend["dn50_um"], 50 + rate_um_s * trend["time_s"], rtol=0.07)
+    growth_um_s = float(trend["growth_length_um_s"].median())
+    assert growth_um_s == pytest.approx(rate_um_s * np.exp(SPREAD**2 / 2), rel=0.12)
+    assert len(list(trend_rows(trend))) == trend.sizes["scan"] > 10
+    assert len(list(trend_panels(trend))) == 2

@@ -24,7 +24,7 @@ def campaign(tmp_path_factory, chordwise, write_beads, write_campaign):
         folder,
         {"sample": "both", **cld, **frames},
         {"sample": "001", **cld, "aspect_ratio": 1, "mode": "series"},
-        {"sample": AWKWARD, **frames},
+        {"sample": AWKWARD, **frames, "mode": "series"},
         config="overrides:\n  001: {method1: {size_bins: 40}}\n",
     )
     return folder, dv50_um, chordwise("run", folder)
@@ -59,6 +59,8 @@ def test_tables_of_a_sample(campaign, table):
     for row in trend:
         assert float(row["dv50_low_um"]) < campaign[1] < float(row["dv50_high_um"])
     assert not (results / "001/particles.csv").exists()
+    (by_frames,) = table(results / AWKWARD / "trend.csv")  # too few objects for a second row
+    assert float(by_frames["dn50_um"]) == pytest.approx(70, rel=0.1)
 
 
 def test_every_stage_is_labelled_and_traceable(campaign):

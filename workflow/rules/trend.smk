@@ -1,4 +1,6 @@
-plan.targets += plan.each("results/{sample}/trend.csv", lambda sample: sample.has_trend)
+plan.targets += plan.each(
+    "results/{sample}/trend.csv", lambda sample: sample.has_trend or sample.has_image_trend
+)
 
 
 rule bayes_trend:
@@ -13,6 +15,8 @@ rule bayes_trend:
         table="results/{sample}/trend.csv",
     log:
         log_of("bayes_trend"),
+    wildcard_constraints:
+        sample=plan.named(lambda sample: sample.has_trend),
     conda:
         ENVIRONMENT
     threads: 1
@@ -24,3 +28,27 @@ rule bayes_trend:
         library=plan.library,
     script:
         "../../scripts/bayes_trend.py"
+
+
+rule image_trend:
+    """Sizes through a series that has frames and no chords."""
+    input:
+        shapes=stage("shapes"),
+    output:
+        dataset="results/{sample}/trend.nc",
+        table="results/{sample}/trend.csv",
+    log:
+        log_of("image_trend"),
+    wildcard_constraints:
+        sample=plan.named(lambda sample: sample.has_image_trend),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=plan.settings(columns=("orientation",)),
+        library=plan.library,
+    script:
+        "../../scripts/image_trend.py"

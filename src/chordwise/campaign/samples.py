@@ -28,6 +28,10 @@ class Sample:
         return self.row.cld is not None and self.row.mode == "series"
 
     @property
+    def has_image_trend(self) -> bool:
+        return self.row.cld is None and self.row.images is not None and self.row.mode == "series"
+
+    @property
     def has_shapes(self) -> bool:
         return bool(self.row.images or self.row.particles)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from chordwise.arrays import Floats
 from chordwise.caveats import warnings_of, with_warnings
 from chordwise.distribution import PERCENTILE_NAMES, size_result, size_statistics
 from chordwise.intervals import with_interval
@@ -13,12 +14,22 @@ RESAMPLES = 400
 SELECTION_ERROR = 0.05
 
 
-def sizes_from_images(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:
+def size_edges_um(shapes: xr.Dataset) -> Floats:
+    """Bins that hold all these objects, with an empty one at each end."""
+    steps = np.floor(np.log10(shapes["length_um"].values) * BINS_PER_DECADE)
+    return 10 ** (np.arange(steps.min() - 1, steps.max() + 3) / BINS_PER_DECADE)
+
+
+def sizes_from_images(
+    shapes: xr.Dataset, tumbling: bool = False, edges_um: Floats | None = None
+) -> xr.Dataset:
     """Lengths of the accepted objects, each counted for those that the frame's edge cut off."""
     length_um, weight = shapes["length_um"].values, shapes["edge_weight"].values
-    steps = np.floor(np.log10(length_um) * BINS_PER_DECADE).astype(int)
-    edges_um = 10 ** (np.arange(steps.min() - 1, steps.max() + 3) / BINS_PER_DECADE)
-    bins, bulk_um3 = steps - steps.min() + 1, length_um * shapes["width_um"].values ** 2
+    edges_um = size_edges_um(shapes) if edges_um is None else edges_um
+    bins, bulk_um3 = (
+        np.digitize(length_um, edges_um) - 1,
+        length_um * shapes["width_um"].values ** 2,
+    )
     rng = np.random.default_rng(0)
 
     def histograms(weights: np.ndarray) -> list[np.ndarray]:

@@ -15,6 +15,14 @@ def seconds(times: np.ndarray) -> Floats:
     return (times - np.datetime64("2000-01-01")) / np.timedelta64(1, "s")
 
 
+def clock_warnings(timed: xr.Dataset) -> list[str]:
+    message = (
+        "Frame times were taken from file times, which copying can change. Put the time in "
+        "the file names to be sure."
+    )
+    return [message] if timed.attrs["time_source"] == "file times" else []
+
+
 def window_size(objects: int) -> int:
     return max(FEWEST_PER_WINDOW, objects // MOST_WINDOWS)
 

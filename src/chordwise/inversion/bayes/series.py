@@ -18,12 +18,12 @@ from chordwise.distribution import (
 from chordwise.intervals import envelope, limit_name
 from chordwise.inversion.bayes.count_fit import Fit, Spline, State, fit_counts, fit_from_cold
 from chordwise.inversion.bayes.diagnostics import FEWEST_CHORDS, fits_poorly, reaches_the_top
-from chordwise.inversion.bayes.growth import growth_rate
 from chordwise.inversion.bayes.model import Case, Model
 from chordwise.inversion.bayes.posterior import Draws, draw
 from chordwise.inversion.bayes.result import restored_readings
 from chordwise.inversion.bayes.settings import SeriesSettings
 from chordwise.inversion.bayes.timeline import averaged_scans, case_at, case_positions
+from chordwise.inversion.growth import growth_rates
 from chordwise.inversion.measured import last_scan
 from chordwise.readers.chord_statistics import vendor_figures
 
@@ -119,13 +119,6 @@ def follow_run(
         figures[name][last_scan(cld)] = final[name]
 
     variables = {name: labelled("scan", figures[name], *_FIGURES[name]) for name in _FIGURES}
-    for side in ("length", "width"):
-        rate = growth_rate(
-            cld["time_s"].values, figures[f"mean_{side}_um"], settings.growth_window_scans
-        )
-        variables[f"growth_{side}_um_s"] = labelled(
-            "scan", rate, "um/s", f"growth of the mean {side}"
-        )
     variables |= {
         "number_fraction": labelled(("scan", "size"), number, "1", "share of the particles"),
         "volume_fraction": labelled(("scan", "size"), volume, "1", "share of the volume"),
@@ -139,6 +132,7 @@ def follow_run(
         **size_coordinates(model.edges_um),
     }
     trend = xr.Dataset(variables, coordinates, {"method": "bayes", **prior.attrs})
+    trend = trend.assign(growth_rates(trend, settings.growth_window_scans))
     messages = []
     for flag in ("poor fit", "mass at the top of the range", "few chords", "too few chords"):
         if count := np.sum(flags == flag):

@@ -7,7 +7,7 @@ import xarray as xr
 
 from chordwise.arrays import Floats
 from chordwise.inversion.bayes.model import Case, Model
-from chordwise.priors.time_windows import seconds
+from chordwise.priors.time_windows import clock_warnings, seconds
 
 # Frames and scans that share less of the shorter one's span are taken for a clock mismatch.
 LEAST_OVERLAP = 0.5
@@ -37,12 +37,7 @@ def case_positions(cld: xr.Dataset, prior: xr.Dataset) -> tuple[Floats | None, l
     if "case_time" not in prior:
         return np.zeros(cld.sizes["scan"]), []
     knots_s, scans_s = seconds(prior["case_time"].values), seconds(cld["time"].values)
-    active, messages = cld["counts"].values.any(axis=1), []
-    if prior.attrs["time_source"] == "file times":
-        messages.append(
-            "Frame times were taken from file times, which copying can change. Put the time in "
-            "the file names to be sure."
-        )
+    active, messages = cld["counts"].values.any(axis=1), clock_warnings(prior)
     if np.isnan(scans_s).any():
         elapsed_s = cld["time_s"].values
         order = np.arange(len(scans_s)) if np.isnan(elapsed_s).any() else elapsed_s

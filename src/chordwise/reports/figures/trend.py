@@ -18,21 +18,27 @@ BANDS = {
     "counts_10_100_um": "10–100 µm",
     "counts_above_100_um": "> 100 µm",
 }
+BAND_COLOURS = (canvas.ORANGE, canvas.GREEN, canvas.PINK)
 
 
 def trend_panels(trend: xr.Dataset) -> Iterator[Panel]:
     if not np.isnan(trend["time_s"]).any():
         trend = trend.sortby("time_s")
     time, label = _time_axis(trend)
-    figure, (sizes, shape, growth, counts) = new_figure(2, 2, height_in=2.7)
+    by_chords = "counts" in trend
+    layout = (2, 2) if by_chords else (3, 1)
+    figure, (sizes, shape, growth, *counts) = new_figure(*layout, height_in=2.7)
     marker = "." if len(time) < 30 else ""
     for name, colour in (("dv90", canvas.SKY), ("dv50", canvas.BLUE), ("dn50", canvas.GREEN)):
         low, high = trend[f"{name}_low_um"], trend[f"{name}_high_um"]
         sizes.fill_between(time, low, high, color=colour, alpha=0.2, lw=0)
         sizes.plot(time, trend[f"{name}_um"], color=colour, marker=marker, label=name)
-    sizes.plot(
-        time, trend["chord_mean_sq_um"], "--", color=canvas.GREY, label="Square-weighted mean chord"
-    )
+    if by_chords:
+        words = "Square-weighted mean chord"
+        sizes.plot(time, trend["chord_mean_sq_um"], "--", color=canvas.GREY, label=words)
+        for (name, words), colour in zip(BANDS.items(), BAND_COLOURS, strict=True):
+            counts[0].plot(time, trend[name], color=colour, marker=marker, label=words)
+        _finish(counts[0], label, "Chords per scan")
     _finish(sizes, label, "Length (µm)")
     shape.plot(time, trend["aspect_ratio"], color=canvas.BLUE, marker=marker)
     shape.set(xlabel=label, ylabel="Aspect ratio", ylim=(0, 1.03))
@@ -41,16 +47,16 @@ def trend_panels(trend: xr.Dataset) -> Iterator[Panel]:
     growth.axhline(0, color=canvas.GREY, lw=0.6)
     growth.set(xlabel=label, ylabel="Growth (µm/min)")
     growth.legend()
-    for (name, words), colour in zip(
-        BANDS.items(), (canvas.ORANGE, canvas.GREEN, canvas.PINK), strict=True
-    ):
-        counts.plot(time, trend[name], color=colour, marker=marker, label=words)
-    _finish(counts, label, "Chords per scan")
     clock = trend.attrs.get("time_source")
-    caption = (
+    shown = (
         "Sizes with their 95 % intervals beside the probe's own figure; shape; growth; and the "
-        "probe's count bands. Nucleation and breakage lower the mean size, so growth is that of "
-        "single crystals only while their number is steady."
+        "probe's count bands."
+        if by_chords
+        else "Sizes with their 95 % intervals, shape and growth, from the frames alone."
+    )
+    caption = (
+        f"{shown} Nucleation and breakage lower the mean size, so growth is that of single "
+        "crystals only while their number is steady."
         + (f" The frames' times were taken from {clock}." if clock else "")
     )
     yield Panel("trend.png", "Through the run", caption, figure, warnings=warnings_of(trend))
@@ -69,7 +75,8 @@ def _heat_map(trend: xr.Dataset) -> Panel:
     high_um = min(float(trend["dv90_um"].max()) * 2, float(trend["size_um"][-1]))
     axes.set(xlabel=label, yscale="log", ylim=(low_um, high_um), ylabel="Length (µm)")
     plain_log_ticks(axes.yaxis, low_um, high_um)
-    caption = "Each column is one scan's distribution by volume. Scans with no chords are blank."
+    caption = "Each column is the distribution by volume at one time."
+    caption += " Scans with no chords are blank." * ("counts" in trend)
     return Panel("size_against_time.png", "Size against time", caption, figure)
 
 

@@ -1,8 +1,22 @@
 """Growth rates over a moving window of scans."""
 
 import numpy as np
+import xarray as xr
 
-from chordwise.arrays import Floats
+from chordwise.arrays import Floats, Variable, labelled
+
+
+def growth_rates(trend: xr.Dataset, window: int) -> dict[str, Variable]:
+    """Those of a trend's mean length and width."""
+    return {
+        f"growth_{side}_um_s": labelled(
+            "scan",
+            growth_rate(trend["time_s"].values, trend[f"mean_{side}_um"].values, window),
+            "um/s",
+            f"growth of the mean {side}",
+        )
+        for side in ("length", "width")
+    }
 
 
 def growth_rate(time_s: Floats, size_um: Floats, window: int) -> Floats:
