@@ -126,6 +126,17 @@ def test_a_doubtful_unit_gets_a_warning(run):
     assert "Unit assumed" in run([SIX, row_of(LAWS["gamma"][0], unit_um=1e3)])[1]
 
 
+def test_a_row_in_another_unit_gets_a_warning(run):
+    rows = [row_of(LAWS["gamma"][0], unit_um=unit_um) for unit_um in (1, 1, 1, 1e3)]
+    assert "Units may be mixed: in row 5 the size" in run([SIX, *rows])[1]
+
+
+def test_a_density_in_g_per_cm3_is_refused():
+    done = CliRunner().invoke(moments, ["m.csv", "--solids-loading", "0.1", "--density", "1.3"])
+    assert done.exit_code
+    assert "No solid has 1.3 kg/m3" in done.output
+
+
 def test_semicolons_labels_and_empty_rows(run):
     cells = row_of(LAWS["gamma"][0]).replace(",", ";").replace(".", ",")
     lines = ["Run 4", "volume_m3;" + SIX.replace(",", ";"), "0;0;0;0;0;0;0", f"1,5;{cells}"]

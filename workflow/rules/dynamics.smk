@@ -6,6 +6,12 @@ plan.warnings += [
     for name, sample in plan.samples.items()
     if sample.settings.two_shapes.wanted and not sample.has_trend
 ]
+if not plan.each("{sample}", wants_forecast):
+    plan.warnings += [
+        f"Forecast left out: {name} has rates under qmom, but no duration_s."
+        for name, sample in plan.samples.items()
+        if sample.settings.qmom.growth_um_s or sample.settings.qmom.agglomeration_m3_s
+    ]
 plan.targets += plan.each("results/{sample}/two_shapes.csv", wants_two_shapes)
 plan.sections += plan.each("results/{sample}/two_shapes_figures", wants_two_shapes)
 plan.targets += plan.each("results/{sample}/qmom.csv", wants_forecast)

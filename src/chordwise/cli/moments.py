@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from chordwise.readers.moments import MomentTable
 
 MOST_ROWS_SHOWN, MOST_CURVES_WRITTEN = 20, 1000
+LIGHTEST_KG_M3, HEAVIEST_KG_M3 = 100, 25000
 _POSITIVE = click.FloatRange(0, 1e30, min_open=True)
 _ONLY_IN_FILES = ("dn10_um", "dn90_um", "d32_um", "d43_um", "span", "unit", "moment_error")
 
@@ -67,6 +68,10 @@ def moments(
     """
     if (solids_loading is None) != (density is None):
         raise click.UsageError("--solids-loading and --density go together: give both or neither.")
+    if density and not LIGHTEST_KG_M3 <= density <= HEAVIEST_KG_M3:
+        raise click.UsageError(
+            f"No solid has {density:g} kg/m3. For 1.5 g/cm3, give --density 1500."
+        )
     if count and solids_loading:
         raise click.UsageError("Scale by --count or by --solids-loading, not both.")
 

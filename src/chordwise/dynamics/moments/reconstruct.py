@@ -21,6 +21,7 @@ from chordwise.readers.moments import UNITS_UM, MomentSet, MomentTable
 POOR_SPREAD = 0.03
 NEGATIVE_SHARE = 1e-3
 PLAUSIBLE_SIZES_UM = (1e-4, 1e6)
+SUSPECT_JUMP = 300  # between the sizes of neighbouring rows: a change of unit makes 1,000 or more
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,8 @@ def _fit_set(
         rows[outside.all(axis=0)],
         f"{_of(moments)}moments fall outside the surfaces: they are too narrow, wide or skewed for "
         + ("every family" if family == "auto" else f"the {family} family"),
-        "Try the family 'auto'. Particles that all have one size fit no family",
+        "Try the family 'auto'. " * (family != "auto")
+        + "Particles that all have one size fit no family, and nearly alike ones need many figures",
     )
     best = np.where(outside, np.inf, [fit.spread for fit in fits]).argmin(axis=0)
     pick = best, np.arange(len(rows))
@@ -145,7 +147,7 @@ def _checked_logs(table: MomentTable, moments: MomentSet, rows: Ints, family: st
     logs = np.log(moments.values[rows]) - np.log(moments.count[rows, None])
     for broken, reason in violations(moments.orders, logs):
         cause = f"no distribution has these moments: {_of(moments)}{reason}"
-        remedy = "Check that they share one unit and one m0, and give them with more figures"
+        remedy = "Check that they share one unit and have enough figures, and that m0 is the count"
         _refuse(table, rows[broken], cause, remedy)
     log_size_um = logs / moments.orders + np.log(UNITS_UM[table.unit])
     smallest, largest = np.log(PLAUSIBLE_SIZES_UM)
@@ -166,9 +168,17 @@ def _doubts(
     spare = len(moments.orders) - 1 - len(FAMILIES[columns["family"][0]].limits)
     if (poor := spread > POOR_SPREAD * spare).any():
         messages.append(
-            f"Family fits poorly: in {_named(table, rows[poor])} the {_of(moments)}iso-lines cross "
-            f"up to {spread.max():.0%} apart. The distribution has another form, or two modes, so "
-            "its curve and percentiles are only rough."
+            f"Family fits poorly: in {_named(table, rows[poor])} the {_of(moments)}moments "
+            f"disagree by up to {spread.max():.0%} on the mean or the width. The distribution has "
+            "another form or two modes, or the moments are rounded, so its curve and percentiles "
+            "are only rough."
+        )
+    log_size = np.log(moments.values[rows, 0] / moments.count[rows]) / moments.orders[0]
+    if (jumps := abs(np.diff(log_size)) > np.log(SUSPECT_JUMP)).any():
+        messages.append(
+            f"Units may be mixed: in {_named(table, rows[1:][jumps])} the {_of(moments)}size is "
+            f"over {SUSPECT_JUMP} times larger or smaller than in the row before. All rows were "
+            f"read as {table.unit}."
         )
     if (normal := columns["family"] == "normal").any():
         negative = ndtr(-columns["mu"][normal] / columns["sigma"][normal])
