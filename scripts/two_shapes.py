@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.caveats import warnings_of, with_warnings
+from chordwise.caveats import warnings_of
 from chordwise.dynamics.settings import TwoShapesSettings
 from chordwise.dynamics.two_shapes.separate import (
     CURVE_COLUMNS,
@@ -10,7 +10,7 @@ from chordwise.dynamics.two_shapes.separate import (
     table_rows,
 )
 from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.reports.figures.two_shapes import SUPERSEDES, two_shapes_panels
+from chordwise.reports.figures.two_shapes import two_shapes_panels
 from chordwise.reports.sample_figures import save_panels
 from chordwise.reports.tables import write_csv
 
@@ -21,4 +21,4 @@ with running(globals()) as job:
     caveats = {"warnings": " | ".join(warnings_of(found))}
     write_csv(Path(job.output.table), (row | caveats for row in table_rows(found, SHARE_COLUMNS)))
     write_csv(Path(job.output.curves), table_rows(found, CURVE_COLUMNS))
-    save_panels(two_shapes_panels(with_warnings(found, [SUPERSEDES])), Path(job.output.figures))
+    save_panels(two_shapes_panels(found), Path(job.output.figures))

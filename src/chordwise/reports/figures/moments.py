@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chordwise.arrays import Ints
+from chordwise.arrays import Floats, Ints
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.sizes import per_decade
 
@@ -19,6 +19,18 @@ VISIBLE_SHARE = 0.005  # of the highest peak
 def evenly_chosen(count: int, most: int = MOST_CURVES) -> Ints:
     """Indices that include the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def time_labels(time_s: Floats) -> list[str]:
+    return [f"{round(now_s / 60, 1 if time_s[-1] > 600 else 3):g} min" for now_s in time_s]
+
+
+def same_sizes(plots: Sequence[Axes]) -> None:
+    """Curves side by side would look alike if each had its own range."""
+    limits_um = np.array([axes.get_xlim() for axes in plots])
+    for axes in plots:
+        axes.set_xlim(limits_um.min(), limits_um.max())
+        canvas.plain_log_ticks(axes.xaxis, *axes.get_xlim())
 
 
 def draw_curves(
@@ -39,5 +51,6 @@ def distributions_figure(curves: xr.Dataset, labels: Sequence[str], size_label: 
     figure, plots = canvas.new_figure(2)
     for axes, weight in zip(plots, ("number", "volume"), strict=True):
         draw_curves(axes, curves, weight, labels, size_label)
+    same_sizes(plots)
     figure.legend(*plots[0].get_legend_handles_labels(), loc="outside right upper")
     return figure

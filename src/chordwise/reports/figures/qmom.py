@@ -7,9 +7,10 @@ import xarray as xr
 from chordwise.caveats import warnings_of
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
-from chordwise.reports.figures.moments import distributions_figure, evenly_chosen
+from chordwise.reports.figures.moments import distributions_figure, evenly_chosen, time_labels
 from chordwise.reports.numbers import three_figures
 
+LINEAR_UP_TO = 10
 _SIZES = ("dn50", "dv10", "dv50", "dv90", "d32", "d43")
 _STARTS = {
     "measured": "this sample's recommended result",
@@ -19,7 +20,7 @@ _STARTS = {
 
 def qmom_panels(forecast: xr.Dataset) -> Iterator[Panel]:
     time_min = forecast["time_s"].values / 60
-    labels = [f"{three_figures(now)} min" for now in time_min]
+    labels = time_labels(forecast["time_s"].values)
     table = [["Time", "Particles left (%)", *(f"{name} (µm)" for name in _SIZES)]]
     for index in evenly_chosen(len(time_min)):
         now = forecast.isel(time=index)
@@ -39,8 +40,10 @@ def qmom_panels(forecast: xr.Dataset) -> Iterator[Panel]:
     for order, colour in enumerate(colours):
         moment = forecast[f"m{order}"].values
         axes.plot(time_min, moment / moment[0], color=colour, label=f"m{order}")
-    axes.set(xlabel="Time (min)", ylabel="Relative to the start", yscale="log")
-    canvas.plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    axes.set(xlabel="Time (min)", ylabel="Relative to the start")
+    if axes.get_ylim()[1] > LINEAR_UP_TO:
+        axes.set_yscale("log")
+        canvas.plain_log_ticks(axes.yaxis, *axes.get_ylim())
     figure.legend(loc="outside right upper")
     caption = "Agglomeration lowers the number, m0. Only growth raises the volume, m3."
     yield Panel("moments.png", "Moments of the forecast", caption, figure, detail=True)

@@ -9,20 +9,16 @@ from matplotlib.axes import Axes
 from chordwise.caveats import warnings_of
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
-from chordwise.reports.figures.moments import draw_curves, evenly_chosen
+from chordwise.reports.figures.moments import draw_curves, evenly_chosen, same_sizes, time_labels
 from chordwise.reports.numbers import three_figures
 
 COLOURS = (canvas.BLUE, canvas.RED)
 TABLE_TIMES = 5
-SUPERSEDES = (
-    "See the two shapes below: the sample's other sizes, in the summary too, come from methods "
-    "that were not told of them."
-)
 
 
 def two_shapes_panels(found: xr.Dataset) -> Iterator[Panel]:
     shapes = {str(name): found.sel(shape=name) for name in found["shape"].values}
-    labels = [f"{three_figures(now_s / 60)} min" for now_s in found["time_s"].values]
+    labels = time_labels(found["time_s"].values)
     yield _through_time(found, shapes, labels)
     yield _distributions(shapes, labels)
     yield _how_found(found, shapes, labels)
@@ -40,7 +36,7 @@ def _through_time(found: xr.Dataset, shapes: dict[str, xr.Dataset], labels: list
             axes.fill_between(time_min, low, high, color=colour, alpha=0.2, lw=0)
             axes.plot(time_min, middle, color=colour, label=name)
     _share_axes(shares)
-    sizes.set(xlabel="Time (min)", ylabel="Length, dv50 (µm)", ylim=(0, None))
+    sizes.set(xlabel="Time (min)", ylabel="Length: dv50, and dv10 to dv90 (µm)", ylim=(0, None))
     figure.legend(*shares.get_legend_handles_labels(), loc="outside right upper")
     table = [["Time", *(f"{n}: {x}" for n in shapes for x in ("% of the volume", "dv50 (µm)"))]]
     for index in evenly_chosen(len(labels), TABLE_TIMES):
@@ -68,6 +64,7 @@ def _distributions(shapes: dict[str, xr.Dataset], labels: list[str]) -> Panel:
             volume_fraction=(one["volume_fraction"] * one["volume_share"]).fillna(0)
         )
         draw_curves(axes, scaled, "volume", labels, "Length")
+    same_sizes(plots)
     figure.legend(*plots[0].get_legend_handles_labels(), loc="outside right upper")
     caption = "The area under a curve is that shape's share of the volume at that time."
     return Panel("distributions.png", "Each shape's sizes", caption, figure)
@@ -89,7 +86,7 @@ def _how_found(found: xr.Dataset, shapes: dict[str, xr.Dataset], labels: list[st
             found["time_s"] / 60, share, style, color=COLOURS[0], label=f"{name}, by {words}"
         )
     _share_axes(shares)
-    shares.legend()
+    shares.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     columns = {
         "Aspect ratio, given": "aspect_ratio",
         "if fitted": "free_aspect_ratio",
