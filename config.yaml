@@ -196,6 +196,28 @@ morphology:
   max_cooling_c_per_min: null
   # Share to crystallise of what the lowest temperature could give
   min_yield_share: 0.9
+  # An additive that the recipe's batch has and the runs lacked, mg/kg of solvent
+  additive_mg_per_kg: 0.0
+  # Its Langmuir constants on the faces that set each size: {width: 0.2, length: 0.01}
+  additive_adsorption_kg_per_mg: null
+  # The share of the growth that a full cover stops (Kubota-Mullin): {width: 1, length: 1}
+  additive_effectiveness: null
+  # New crystals in the recipe's batch per kg of solvent and second, at a supersaturation of 1 and
+  # with 1 g/kg of crystals
+  nucleation_per_kg_s: 0.0
+  # Nucleation goes as the supersaturation, (c - c*) / c*, to this power
+  nucleation_order: null
+  # And as the crystals' mass to this power; 0 for primary nucleation
+  nucleation_solids_order: 0.0
+  # Density of the crystals, kg/m3; nucleation needs it
+  crystal_density_kg_m3: null
+  # Simulates feedback control of a batch that grows this many times as fast as fitted: {width: 1,
+  # length: 0.8}. Null simulates none
+  closed_loop_growth_factors: null
+  # Minutes between the simulated loop's measurements; null: 1/60 of the batch
+  closed_loop_interval_min: null
+  # Standard deviation of the mean sizes that the simulated loop is given, %
+  closed_loop_noise_percent: 1.0
 
 # Settings for single samples, under their names. For example:
 #   overrides:

@@ -16,17 +16,18 @@ from scipy.spatial import ConvexHull
 
 from chordwise.morphology.balance import seeded, simulate
 from chordwise.morphology.controller import Controller
-from chordwise.morphology.cooling import linear_cooling, optimise_cooling
+from chordwise.morphology.cooling import optimise_cooling
 from chordwise.morphology.laws import Nucleation
 from chordwise.morphology.substances import KDP, POTASH_ALUM
 from chordwise.validation.cases import shape_control as case
 
-PROBLEM = case.KNOTS_S, case.FIRST_C, case.TARGET, case.LIMITS
+BATCH = case.batch()
+DRAWS = 5
 SPEEDS = ((1.2, 1), (0.8, 1), (1, 1.2), (1, 0.8), (1.2, 1.2), (0.8, 0.8))
 
 
 def times() -> None:
-    seeds, linear = case.seeds(), linear_cooling(case.KNOTS_S, case.FIRST_C, case.LIMITS)
+    seeds, linear = BATCH.start, BATCH.linear_cooling
     by_hulls = copy.copy(KDP.crystal)
     by_hulls.volume_um3 = np.vectorize(
         lambda sizes_um: ConvexHull(KDP.crystal.vertices_um(sizes_um)).volume, signature="(n)->()"
@@ -45,7 +46,7 @@ def times() -> None:
         took_s[name] = time.process_time() - start_s
     # Replanning is dearest early, with most ramps ahead, and when the target is out of reach.
     for name, error in (("reachable", 1.0), ("out of reach", 1.3)):
-        controller = Controller(KDP, seeds, *PROBLEM)
+        controller = Controller(BATCH)
         expected = simulate(KDP, seeds, controller.profile, np.array([0, 900.0])).at(-1)
         start_s = time.process_time()
         controller.update(900, expected.mean_sizes_um * [error, 1])
@@ -57,11 +58,16 @@ def times() -> None:
 
 
 def misses() -> None:
-    planned = optimise_cooling(KDP, case.seeds(), *PROBLEM).profile
+    planned = optimise_cooling(BATCH).profile
     for speed in SPEEDS:
-        ratios = case.open_loop(planned, speed), case.closed_loop(speed)[0]
-        opened, closed = map(case.miss_percent, ratios)
-        print(f"Length and width growth x {speed}: open {opened:+.1f} %, closed {closed:+.1f} %")
+        opened = case.miss_percent(case.open_loop(planned, speed))
+        ways = [{"noise": 0}, {"interval_s": 120}, *({"draw": draw} for draw in range(DRAWS))]
+        exact, often, *noisy = (case.miss_percent(case.closed_loop(speed, **w)[0]) for w in ways)
+        print(
+            f"Length and width growth x {speed}, misses in %: open {opened:+.1f}; closed with no "
+            f"noise {exact:+.1f}, with noise {np.round(noisy, 1)}, and every 2 min {often:+.1f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

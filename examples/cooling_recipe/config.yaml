@@ -6,6 +6,7 @@ morphology:
   crystal: kdp
   solubility_g_per_kg: {20: 244.0, 25: 264.4, 30: 289.5, 35: 319.2, 40: 353.6}  # second-hand
   target_aspect_ratio: 0.42
+  closed_loop_growth_factors: {width: 1, length: 1.1}  # what if the length grows faster?
 
 overrides:
   slow:

@@ -6,10 +6,8 @@ import pytest
 from chordwise.caveats import warnings_of
 from chordwise.errors import InputError
 from chordwise.morphology.kinetics import identify
-from chordwise.morphology.recipe import design_recipe
 from chordwise.morphology.runs import measured_run
-from chordwise.morphology.tables import recipe_rows
-from chordwise.simulation.crystalliser import RUNS, SEEDS, Crystalliser
+from chordwise.simulation.crystalliser import RUNS
 
 
 def headings(result):
@@ -74,44 +72,3 @@ def test_a_table_that_does_not_suit_its_run_is_refused(observe, settings, name, 
     process[name] = ("row", change(process[name].values))
     with pytest.raises(InputError, match=said):
         measured_run(trend, process, settings.solubility_g_per_kg)
-
-
-def test_the_recipe_keeps_its_limits_and_works_in_the_vessel(kinetics, settings):
-    asked = replace(settings, target_aspect_ratio=0.42, max_cooling_c_per_min=0.35)
-    recipe = design_recipe(kinetics, asked)
-    rows = recipe_rows(recipe)
-    minutes, set_c = ([row[name] for row in rows] for name in ("time_min", "temperature_c"))
-    assert recipe["reached"]
-    assert min(set_c) >= 26
-    assert -3.51 <= min(np.diff(set_c)) <= max(np.diff(set_c)) <= 0
-    vessel, plain = (
-        Crystalliser(SEEDS, RUNS["slow"][0], 35, np.random.default_rng(0)) for _ in "ab"
-    )
-    first = vessel.concentration_g_per_kg
-    vessel.run_until(7200, lambda t: np.interp(t / 60, minutes, set_c))
-    plain.run_until(7200, lambda t: 35 - 9 * t / 7200)
-    # Noise of 1 % on the measured lengths and widths leaves the fitted shape up to 2.5 % off.
-    assert vessel.aspect_ratio == pytest.approx(0.42, rel=0.03)
-    change = vessel.aspect_ratio / plain.aspect_ratio - 1
-    assert recipe["change_low"] < change < recipe["change_high"] < 0
-    assert first - vessel.concentration_g_per_kg > 0.89 * (first - vessel.solubility_g_per_kg(26))
-
-
-def test_a_target_out_of_reach_is_reported_with_the_nearest(kinetics, settings):
-    recipe = design_recipe(
-        kinetics, replace(settings, target_aspect_ratio=0.2, max_cooling_c_per_min=2)
-    )
-    nearest, linear = recipe["aspect_ratio"].values[-1]
-    assert not recipe["reached"]
-    assert 0.2 < nearest < 0.9 * linear
-    assert f"the nearest to 0.2 is {nearest:.3f}" in recipe_rows(recipe)[0]["warnings"]
-    assert "The recipe goes beyond the runs" in headings(recipe)
-
-
-def test_impossible_limits_are_explained(kinetics, settings):
-    asked = replace(settings, target_aspect_ratio=0.42)
-    hurried = design_recipe(kinetics, replace(asked, batch_time_min=8))
-    assert headings(hurried)[0] == "The yield is out of reach"
-    for lowest_c, said in ((36, "leaves no cooling"), (5, "not given down to 5")):
-        with pytest.raises(InputError, match=said):
-            design_recipe(kinetics, replace(asked, lowest_temperature_c=lowest_c))

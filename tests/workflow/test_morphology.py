@@ -13,6 +13,8 @@ morphology:
   crystal: kdp
   solubility_g_per_kg: {25: 264.4, 30: 289.5, 35: 319.2}
   target_aspect_ratio: 0.44
+  closed_loop_growth_factors: {width: 1, length: 0.95}
+  closed_loop_interval_min: 20
 overrides:
   batch: {morphology: {process_table: process.csv}}
 """
@@ -33,7 +35,12 @@ def test_a_run_gives_kinetics_and_a_recipe_and_its_table_is_watched(
     recipe = table(results / "recipe.csv")
     assert float(recipe[-1]["aspect_ratio"]) == pytest.approx(0.44, rel=0.02)
     assert "One run only" in recipe[0]["warnings"]
-    assert (tmp_path / "results" / "_morphology_figures" / "crystals.png").exists()
+    ends = {
+        row["cooling"]: float(row["aspect_ratio"]) for row in table(results / "closed_loop.csv")
+    }
+    assert ends["recipe"] > 1.02 * float(recipe[-1]["aspect_ratio"])
+    for name in ("crystals.png", "closed_loop.png"):
+        assert (tmp_path / "results" / "_morphology_figures" / name).exists()
 
     process = tmp_path / "process.csv"
     process.write_text(process.read_text().replace("_g_per_kg", ""))
@@ -50,6 +57,14 @@ def test_a_run_gives_kinetics_and_a_recipe_and_its_table_is_watched(
         ({"target_aspect_ratio": 0.4}, {"process_table": None}, ["a"], "no series sample has"),
         ({}, {"crystal": "kdp"}, ["a"], "only process_table can differ"),
         ({}, {}, [], "needs a series"),
+        (
+            {"nucleation_per_kg_s": 1, "target_aspect_ratio": 0.4},
+            {},
+            ["a"],
+            "needs nucleation_order",
+        ),
+        ({"additive_mg_per_kg": 1}, {}, ["a"], "needs target_aspect_ratio"),
+        ({"additive_effectiveness": {"width": 1}}, {}, ["a"], "and for the length"),
     ],
 )
 def test_settings_that_do_not_go_together_stop_the_plan(campaign, own, series, said):

@@ -2,7 +2,7 @@ import sys
 
 from chordwise.errors import InputError
 from chordwise.morphology.selection import growth_runs
-from chordwise.morphology.settings import MODEL_KEYS, RECIPE_KEYS
+from chordwise.morphology.settings import LOOP_KEYS, MODEL_KEYS, RECIPE_KEYS
 
 MORPHOLOGY = plan.campaign_settings.morphology
 try:
@@ -18,9 +18,11 @@ except InputError as error:
 RUN_FILES = {f"run_{i}": stage("growth_run").format(sample=n) for i, n in enumerate(GROWTH_RUNS)}
 # A recipe cannot start like a sample that failed. The kinetics' warnings name that sample.
 WITH_RECIPE = MORPHOLOGY.target_aspect_ratio and MORPHOLOGY.start_like_sample not in plan.failures
+WITH_LOOP = WITH_RECIPE and MORPHOLOGY.closed_loop_growth_factors
 if GROWTH_RUNS:
     plan.targets += ["results/_morphology/kinetics.csv"]
     plan.targets += ["results/_morphology/recipe.csv"] if WITH_RECIPE else []
+    plan.targets += ["results/_morphology/closed_loop.csv"] if WITH_LOOP else []
     plan.sections.append("results/_morphology_figures")
 
 
@@ -97,12 +99,36 @@ rule cooling_recipe:
         "../../scripts/cooling_recipe.py"
 
 
+rule closed_loop:
+    """The recipe and feedback control, tried on a simulated batch that grows otherwise."""
+    input:
+        kinetics="results/_morphology/kinetics.nc",
+        recipe="results/_morphology/recipe.nc",
+    output:
+        dataset="results/_morphology/closed_loop.nc",
+        table="results/_morphology/closed_loop.csv",
+    log:
+        "logs/closed_loop.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        settings=MORPHOLOGY.only(*LOOP_KEYS),
+        library=plan.library,
+    script:
+        "../../scripts/closed_loop.py"
+
+
 rule morphology_figures:
     """The report's section on kinetics and the recipe."""
     input:
         **RUN_FILES,
         kinetics="results/_morphology/kinetics.nc",
         recipe="results/_morphology/recipe.nc" if WITH_RECIPE else [],
+        trial="results/_morphology/closed_loop.nc" if WITH_LOOP else [],
     output:
         directory("results/_morphology_figures"),
     log:

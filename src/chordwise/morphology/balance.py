@@ -32,6 +32,10 @@ class Substance:
     nucleation: Nucleation | None = None
     additive: Additive | None = None
 
+    def faster(self, factors: Floats) -> "Substance":
+        """With each family's growth multiplied by factors (..., family)."""
+        return replace(self, growth=replace(self.growth, rate_um_s=self.growth.rate_um_s * factors))
+
     def solids_g_per_kg(self, sizes_um: Floats, number_per_kg: Floats) -> Floats:
         volume_um3 = (self.crystal.volume_um3(sizes_um) * number_per_kg).sum(axis=0)
         return G_PER_UM3_AT_1_KG_M3 * self.density_kg_m3 * volume_um3
@@ -107,9 +111,9 @@ def simulate(
     substance: Substance, start: State, profile: Profile, time_s: Floats, tolerance: float = 1e-6
 ) -> State:
     """The history (time, ...) of a batch that is in the state `start` at the first of `time_s`."""
-    crystal, growth, nucleation = substance.crystal, substance.growth, substance.nucleation
     if substance.additive:
-        growth = replace(growth, rate_um_s=growth.rate_um_s * substance.additive.growth_left)
+        substance = substance.faster(substance.additive.growth_left)
+    crystal, growth, nucleation = substance.crystal, substance.growth, substance.nucleation
     variants = np.broadcast_shapes(
         profile.temperature_c.shape[:-1], growth.rate_um_s.shape[:-1], start.sizes_um.shape[1:-1]
     )

@@ -7,6 +7,22 @@ from itertools import pairwise
 from chordwise.errors import InputError
 from chordwise.morphology.settings import MorphologySettings, refusal
 
+# What each of these settings, once it is given, cannot do without.
+NEEDS = {
+    "additive_mg_per_kg": (
+        "target_aspect_ratio",
+        "additive_adsorption_kg_per_mg",
+        "additive_effectiveness",
+    ),
+    "nucleation_per_kg_s": ("target_aspect_ratio", "nucleation_order", "crystal_density_kg_m3"),
+    "closed_loop_growth_factors": ("target_aspect_ratio",),
+}
+RANGES_BY_SIDE = {
+    "additive_adsorption_kg_per_mg": (0, 1e6),
+    "additive_effectiveness": (0, 100),
+    "closed_loop_growth_factors": (0.25, 4),
+}
+
 
 def growth_runs(
     campaign: MorphologySettings,
@@ -23,6 +39,7 @@ def growth_runs(
         if own.process_table != campaign.process_table and own.process_table and name not in series:
             cause = "a process table needs a series of chord length scans"
             raise InputError("config.yaml", cause, "Give the sample a cld and mode series", place)
+    _check_extras(campaign)
     runs = [name for name in series if samples[name].process_table]
     if not runs:
         if (campaign.target_aspect_ratio or campaign.process_table) and not failed:
@@ -34,6 +51,18 @@ def growth_runs(
         cause = f"'{campaign.start_like_sample}' is no sample with a process table"
         raise refusal("start_like_sample", cause, f"Choose from {', '.join(runs)}")
     return runs
+
+
+def _check_extras(settings: MorphologySettings) -> None:
+    for key, needed in NEEDS.items():
+        missing = [name for name in needed if getattr(settings, name) is None]
+        if getattr(settings, key) and missing:
+            raise refusal(key, f"it needs {' and '.join(missing)}", "Give that too, or remove it")
+    for key, (low, high) in RANGES_BY_SIDE.items():
+        values = getattr(settings, key)
+        if values is not None and sum(low <= value <= high for value in values.values()) != 2:
+            cause = f"it needs a value from {low:g} to {high:g} for the width and for the length"
+            raise refusal(key, cause, "Write both, as in {width: 1, length: 0.8}")
 
 
 def _check_solubility(points: Mapping[float, float]) -> None:

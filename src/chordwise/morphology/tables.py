@@ -6,11 +6,14 @@ import numpy as np
 import xarray as xr
 
 from chordwise.caveats import warnings_of
-from chordwise.morphology.recipe import MOMENTS_PER_RAMP
+from chordwise.morphology.course import MOMENTS_PER_RAMP
 from chordwise.morphology.runs import SIDES
 
 Rows = list[dict[str, Any]]
-PREDICTED = ("supersaturation", "mean_length_um", "mean_width_um", "aspect_ratio", "yield_share")
+PREDICTED = (
+    *("supersaturation", "mean_length_um", "mean_width_um", "aspect_ratio"),
+    *("yield_share", "nuclei_share"),
+)
 
 
 def kinetics_rows(kinetics: xr.Dataset) -> Rows:
@@ -42,8 +45,22 @@ def left_out_rows(kinetics: xr.Dataset) -> Rows:
 
 
 def recipe_rows(recipe: xr.Dataset) -> Rows:
-    """One row for each set point. The rate is that of the ramp which starts there."""
-    knots = recipe.sel(cooling="recipe").isel(moment=slice(None, None, MOMENTS_PER_RAMP))
+    return _warned(_set_points(recipe.sel(cooling="recipe"), MOMENTS_PER_RAMP), recipe)
+
+
+def closed_loop_rows(trial: xr.Dataset) -> Rows:
+    """The closed loop changes its cooling within the ramps, so every moment gets a row."""
+    rows = [
+        {"cooling": name} | row
+        for name in trial["cooling"].values.tolist()
+        for row in _set_points(trial.sel(cooling=name), 1)
+    ]
+    return _warned(rows, trial)
+
+
+def _set_points(course: xr.Dataset, every: int) -> Rows:
+    """The rate is that of the ramp which starts at the row."""
+    knots = course.isel(moment=slice(None, None, every))
     time_min, temperature_c = knots["time_min"].values, knots["temperature_c"].values
     columns = {
         "time_min": time_min,
@@ -52,7 +69,7 @@ def recipe_rows(recipe: xr.Dataset) -> Rows:
         **{name: knots[name].values for name in PREDICTED},
     }
     rows = np.column_stack(list(columns.values())).tolist()
-    return _warned([dict(zip(columns, row, strict=True)) for row in rows], recipe)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _warned(rows: Rows, result: xr.Dataset) -> Rows:

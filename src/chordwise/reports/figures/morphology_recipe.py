@@ -1,9 +1,10 @@
-"""A cooling recipe beside linear cooling."""
+"""A cooling recipe beside linear cooling, and beside the closed loop."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 
 from chordwise.caveats import warnings_of
 from chordwise.morphology.crystals import PRISMS
@@ -18,6 +19,12 @@ CURVES = {
     "supersaturation": "Supersaturation",
     "aspect_ratio": "Aspect ratio",
 }
+COLOURS = {
+    "recipe": canvas.BLUE,
+    "linear": canvas.GREY,
+    "closed loop": canvas.ORANGE,
+    "hindsight": canvas.GREEN,
+}
 COLUMNS = {
     "time_min": ("Time (min)", ".1f"),
     "temperature_c": ("Temperature (°C)", ".2f"),
@@ -29,15 +36,10 @@ COLUMNS = {
 
 def recipe_panels(recipe: xr.Dataset, shown_already: Collection[str] = ()) -> Iterator[Panel]:
     figure, (*plots, chords) = canvas.new_figure(2, 2, height_in=2.6)
-    for cooling, colour in (("linear", canvas.GREY), ("recipe", canvas.BLUE)):
+    _draw_courses(plots, recipe)
+    for cooling in recipe["cooling"].values:
         one = recipe.sel(cooling=cooling)
-        for axes, (name, label) in zip(plots, CURVES.items(), strict=True):
-            axes.plot(one["time_min"], one[name], color=colour, label=cooling.capitalize())
-            axes.set(xlabel="Time (min)", ylabel=label)
-        chords.plot(one["chord_um"], 100 * one["chord_share"], color=colour)
-    plots[0].legend()
-    target = float(recipe["target_aspect_ratio"])
-    plots[-1].legend(handles=[plots[-1].axhline(target, color=canvas.RED, ls=":", label="Target")])
+        chords.plot(one["chord_um"], 100 * one["chord_share"], color=COLOURS[cooling])
     end = recipe.isel(moment=-1)
     canvas.log_size_axis(
         chords, "Chord length at the end", 1, 3 * float(end["mean_length_um"].max())
@@ -67,3 +69,37 @@ def recipe_panels(recipe: xr.Dataset, shown_already: Collection[str] = ()) -> It
         pictures[label] = PRISMS[recipe.attrs["crystal"]], sizes_um
     caption = "The crystal of mean length and width, to one scale."
     yield Panel("crystals.png", "Predicted crystals", caption, crystal_figure(pictures))
+
+
+def closed_loop_panel(trial: xr.Dataset) -> Panel:
+    figure, plots = canvas.new_figure(len(CURVES))
+    _draw_courses(plots, trial)
+    target, (width, length) = float(trial["target_aspect_ratio"]), trial["growth_factor"].values
+    table = [["Cooling", "Aspect ratio", "Miss of the target", "Yield"]]
+    for cooling in trial["cooling"].values.tolist():
+        end = trial.sel(cooling=cooling).isel(moment=-1)
+        ratio, share = float(end["aspect_ratio"]), float(end["yield_share"])
+        miss = f"{100 * (ratio / target - 1):+.1f} %"
+        table.append([cooling.capitalize(), f"{ratio:.3f}", miss, f"{share:.0%}"])
+    caption = (
+        f"A simulated batch whose width grows {width:g} times and whose length grows {length:g} "
+        "times as fast as fitted. The recipe is followed blindly. The closed loop is given the "
+        f"mean sizes every {float(trial['interval_min']):.3g} min, with one draw of "
+        f"{float(trial['noise_percent']):g} % noise, and plans the rest anew each time. Hindsight "
+        "is the best cooling for that growth, had it been known from the start. The seeds and the "
+        "orders of growth are taken as exact, which flatters the loop."
+    )
+    title, warnings = "Closed loop, simulated", warnings_of(trial)
+    return Panel("closed_loop.png", title, caption, figure, table=table, warnings=warnings)
+
+
+def _draw_courses(plots: Sequence[Axes], courses: xr.Dataset) -> None:
+    for cooling in courses["cooling"].values.tolist():
+        one = courses.sel(cooling=cooling)
+        for axes, (name, label) in zip(plots, CURVES.items(), strict=True):
+            style = {"color": COLOURS[cooling], "label": cooling.capitalize()}
+            axes.plot(one["time_min"], one[name], **style)
+            axes.set(xlabel="Time (min)", ylabel=label)
+    plots[0].legend()
+    target = float(courses["target_aspect_ratio"])
+    plots[-1].legend(handles=[plots[-1].axhline(target, color=canvas.RED, ls=":", label="Target")])
