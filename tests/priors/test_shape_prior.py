@@ -29,7 +29,7 @@ def test_the_habit_is_recognised(habit, slope_deg, tumbling, shapes_of, rng):
     shapes = shapes_of(Slurry((Family(100, 0.3, 0.3, 0.15),), habit, tumbling), 2000, rng)
     solid = choose_solid(shapes, tumbling, AUTO)
     assert solid.habit == ("ellipse" if slope_deg is None else "prism")
-    assert slope_deg is None or solid.cap_slope_deg == pytest.approx(slope_deg, abs=15)
+    assert slope_deg is None or solid.cap_slope_deg == pytest.approx(slope_deg, abs=5)
 
 
 def test_an_unfamiliar_habit_gets_its_own_outline(shapes_of, rng):
@@ -97,6 +97,6 @@ def test_one_object_gives_a_prior_and_a_warning(shapes_of, rng):
     assert "Few objects" in warnings_of(prior)[0]
 
 
-def test_tumbling_blocks_are_warned_of(shapes_of, rng):
-    shapes = shapes_of(Slurry((Family(100, 0.2, 0.45, 0.1),), Prism(0), True), 150, rng)
-    assert "Tumbling blocks" in warnings_of(shape_prior(shapes, None, AUTO, True))[0]
+def test_tumbling_blocks_are_not_taken_for_pointed_rods(shapes_of, rng):
+    shapes = shapes_of(Slurry((Family(100, 0.2, 0.45, 0.1),), Prism(0), True), 400, rng)
+    assert median_ratio(shape_prior(shapes, None, AUTO, True), 100) == pytest.approx(0.45, rel=0.06)

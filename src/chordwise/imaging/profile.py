@@ -9,18 +9,15 @@ from chordwise.arrays import Floats
 STATIONS = np.array([0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.95, 0.975])
 
 
-def width_profile(hull: Floats, worn: float = 0.0) -> Floats:
-    """The width at each station over the smallest Feret diameter, both halves averaged.
-
-    `worn` gives the profile as it would be measured with that share of the length off the tips.
-    """
+def width_profile(hull: Floats) -> Floats:
+    """The width at each station over the smallest Feret diameter, both halves averaged."""
     points = hull[:, 0] + 1j * hull[:, 1]
     sides = np.roll(points, -1) - points
     sides = sides[sides != 0]
     turned = points * (abs(sides) / sides)[:, None]
     points = turned[np.ptp(turned.imag, axis=1).argmin()]
     along = 2 * (points.real - points.real.min()) / np.ptp(points.real) - 1
-    widths = section_widths(along, points.imag, np.append(STATIONS, -STATIONS) * (1 - worn))
+    widths = section_widths(along, points.imag, np.append(STATIONS, -STATIONS))
     return widths.reshape(2, -1).mean(axis=0) / np.ptp(points.imag)
 
 

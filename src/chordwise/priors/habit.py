@@ -5,9 +5,13 @@ from functools import cache
 
 import numpy as np
 import xarray as xr
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.distance import cdist
 
-from chordwise.arrays import Floats
-from chordwise.imaging.geometry import feret_diameters
+from chordwise.arrays import Floats, Ints
+from chordwise.distribution import normalised
+from chordwise.imaging import curves
+from chordwise.imaging.geometry import feret_diameters, perimeter
 from chordwise.imaging.profile import width_profile
 from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
@@ -18,6 +22,7 @@ FINER_STEPS_DEG = (-5, -3, -1.5, 0, 1.5, 3, 5)
 LARGEST_MISS = 0.05
 FEWEST_OBJECTS, MOST_OBJECTS = 30, 1000
 ALIKE_LOG_RATIO = 0.04
+BLUR_PX, BLURRED_POINTS = 2.0, 128
 
 
 def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModelSettings) -> Solid:
@@ -29,44 +34,66 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
         if settings.habit != "prism":
             return ellipse
         return prisms[0] if len(prisms) == 1 else Solid("prism", tumbling)
-    # Blur hides the habit of narrow objects.
-    count = int(np.clip(shapes.sizes["object"] // 2, FEWEST_OBJECTS, MOST_OBJECTS))
-    widest = np.argsort(-shapes["width_um"].values, kind="stable")[:count]
-    ratios, profiles = shapes["aspect_ratio"].values[widest], shapes["width_profile"].values[widest]
+    objects = shapes[["aspect_ratio", "width_profile", "length_um"]].isel(
+        object=_telling_objects(shapes, tumbling)
+    )
+    ratios, profiles = objects["aspect_ratio"].values, objects["width_profile"].values
     measured = np.median(profiles, axis=0)
     outline = replace(
         ellipse, habit="outline", profile=tuple(map(float, measured / measured.max()))
     )
     if settings.habit == "outline":
         return outline
-    pixel_share = shapes.attrs.get("pixel_size_um", 0.0) / np.median(
-        shapes["length_um"].values[widest]
-    )
+    blur = BLUR_PX * shapes.attrs.get("pixel_size_um", 0.0) / np.median(objects["length_um"].values)
 
     @cache
-    def misses(solid: Solid) -> Floats:
-        worn = pixel_share * solid.tip_loss_px(np.median(ratios))
-        return profiles - _expected_profiles(solid, ratios, float(worn))
+    def modelled(solid: Solid) -> tuple[Floats, Floats]:
+        return _modelled_profiles(solid, ratios, blur)
 
     def closest(solids: list[Solid]) -> Solid:
-        return min(solids, key=lambda solid: _trimmed_mean((misses(solid) ** 2).mean(axis=1)))
+        return min(solids, key=lambda solid: _energy_score(profiles, *modelled(solid)))
 
     best = closest(prisms if settings.habit == "prism" else [ellipse, *prisms])
     if best.habit == "prism" and settings.cap_slope_deg is None:
         finer_deg = np.unique((best.cap_slope_deg + np.array(FINER_STEPS_DEG)).clip(0))
         best = closest([replace(best, cap_slope_deg=float(slope_deg)) for slope_deg in finer_deg])
-    miss = np.sqrt(np.mean(np.median(misses(best), axis=0) ** 2))
+    expected, chances = modelled(best)
+    miss = np.sqrt(np.mean(np.median(profiles - chances @ expected, axis=0) ** 2))
     # Tilted silhouettes do not show a particle's own outline, so they always get a habit.
     return outline if miss > LARGEST_MISS and settings.habit == "auto" and not tumbling else best
 
 
-def _trimmed_mean(values: Floats) -> float:
-    """Without the worst tenth, which may be clumps or broken crystals."""
-    return float(values[values <= np.quantile(values, 0.9)].mean())
+def _telling_objects(shapes: xr.Dataset, tumbling: bool) -> Ints:
+    """Blur hides the habit of narrow objects. But of tumbling ones, the wide are those edge on."""
+    count = shapes.sizes["object"]
+    if tumbling:
+        return np.arange(0, count, -(-count // MOST_OBJECTS))
+    widest_first = np.argsort(-shapes["width_um"].values, kind="stable")
+    return widest_first[: np.clip(count // 2, FEWEST_OBJECTS, MOST_OBJECTS)]
 
 
-def _expected_profiles(solid: Solid, seen_ratios: Floats, worn: float) -> Floats:
-    """The solid's mean profile among silhouettes with about each of these aspect ratios."""
+def _energy_score(profiles: Floats, modelled: Floats, chances: Floats) -> float:
+    """How badly the model foretells the profiles (their mean energy score).
+
+    It judges their whole scatter: a tilted flat end has the mean profile of a pointed one, and
+    only the few that lie level give it away.
+    """
+    distances = cdist(profiles, modelled) - chances @ cdist(modelled, modelled) / 2
+    return float((chances * distances).sum(axis=1).mean())
+
+
+def _blurred(hull: Floats, sigma: float) -> Floats:
+    """With its corners rounded, as a camera shows them."""
+    if not sigma:
+        return hull
+    points = curves.resampled(hull[:, 0] + 1j * hull[:, 1], BLURRED_POINTS)
+    sigma_points = sigma * BLURRED_POINTS / perimeter(hull)
+    xy = np.column_stack([points.real, points.imag])
+    return gaussian_filter1d(xy, sigma_points, axis=0, mode="wrap")
+
+
+def _modelled_profiles(solid: Solid, seen_ratios: Floats, blur: float) -> tuple[Floats, Floats]:
+    """The profiles of the solid's silhouettes, and the chance of each at each seen aspect ratio."""
     if solid.tumbling:
         typical = np.median(seen_ratios)
         _, model_ratios, weights = _silhouettes(solid, np.array([0.8 * typical]))
@@ -82,7 +109,7 @@ def _expected_profiles(solid: Solid, seen_ratios: Floats, worn: float) -> Floats
     hulls, model_ratios, weights = _silhouettes(solid, true_ratios)
     distance = (np.log(seen_ratios[:, None] / model_ratios) / ALIKE_LOG_RATIO) ** 2 / 2
     alike = np.exp(distance.min(axis=1, keepdims=True) - distance) * weights
-    return alike @ [width_profile(hull, worn) for hull in hulls] / alike.sum(axis=1, keepdims=True)
+    return np.array([width_profile(_blurred(hull, blur)) for hull in hulls]), normalised(alike)
 
 
 def _silhouettes(solid: Solid, true_ratios: Floats) -> tuple[list[Floats], Floats, Floats]:

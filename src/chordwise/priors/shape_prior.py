@@ -19,17 +19,16 @@ from chordwise.priors.settings import ShapeModelSettings
 from chordwise.priors.solids import Solid
 from chordwise.priors.time_windows import knot_times, moved_to, nearest_objects, seconds
 
-WIDTH_GAIN_PX = 0.25  # of a thin object, from blur
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
 MEASURING_ERROR, TUMBLING_ERROR, RAGGED_ERROR = 0.015, 0.03, 0.1
 END_ERROR = 0.015  # shallow end faces hardly show in an outline, but add to its length
-TILTED_END_ERROR = 0.25  # in widths
+TILTED_END_ERROR = 0.1  # in widths
 WIDTH_ERROR_PX, LENGTH_ERROR_PX = 0.4, 1.5
 ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
 # A family's trend of shape with length is followed this many standard deviations, then held.
 TREND_REACH = 3.0
-COMPACT_RATIO, BLOCKY_RATIO = 0.75, 0.4
+COMPACT_RATIO = 0.75
 MOST_OBJECTS = 5000
 FEWEST_OBJECTS = 100
 ASSUMED_RATIOS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
@@ -116,7 +115,7 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         law = fit_shape_law(lengths, ratios, weight[chosen], view)
         faceted = solid.habit != "ellipse"
         variance += MEASURING_ERROR**2 + faceted * END_ERROR**2
-        # Tilted, a flat end looks like a pointed one, and the ends are much of a blocky crystal.
+        # Tilted ends show their slope poorly, and the ends are much of a blocky crystal.
         ends = faceted * TILTED_END_ERROR * np.exp(np.median(ratios))
         variance += solid.tumbling * (TUMBLING_ERROR**2 + ends**2)
         variance += (shapes.attrs.get("outline_style") == "ragged") * RAGGED_ERROR**2
@@ -134,11 +133,6 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         messages.append(
             "One shape was used for the whole run: the objects have no times, or are too few to "
             "follow it. If the shape changed, the sizes by number are unreliable."
-        )
-    if solid.tumbling and solid.habit != "ellipse" and np.median(log_ratio) > np.log(BLOCKY_RATIO):
-        messages.append(
-            "Tumbling blocks can read up to a quarter too long: tilted, a flat end looks like a "
-            "pointed one. If you know the ends' slope, set shape_model.cap_slope_deg."
         )
     if np.mean(log_ratio < np.log(RATIOS[0])) > 0.1:
         messages.append(
@@ -172,7 +166,7 @@ def _before_blur(shapes: xr.Dataset, solid: Solid, pixel_um: float) -> tuple[Flo
     """ln(length) and ln(aspect ratio), with what blur takes from the tips given back."""
     seen_ratio = shapes["aspect_ratio"].values
     length_um = shapes["length_um"].values + pixel_um * solid.tip_loss_px(seen_ratio)
-    width_um = shapes["width_um"].values - pixel_um * WIDTH_GAIN_PX * (1 - seen_ratio)
+    width_um = shapes["width_um"].values - pixel_um * solid.width_gain_px(seen_ratio)
     return np.log(length_um), np.log(width_um / length_um)
 
 

@@ -15,6 +15,7 @@ Habit = Literal["ellipse", "prism", "outline"]
 ELLIPSE_VERTICES = 48
 OUTLINE_SIDES = 12
 TIP_LOSS_PX = 2.0  # from two sharp tips, when the edge is blurred by a pixel or two
+ROUNDED_GAIN_PX, FACETED_GAIN_PX = 0.25, 0.4
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ class Solid:
             return TIP_LOSS_PX * slender**3  # its tips are sharp only when it is slender
         pointed = np.interp(self.cap_slope_deg, [0, 45], [0.4, 1])
         return TIP_LOSS_PX * pointed * np.minimum(3 * slender, 1)
+
+    def width_gain_px(self, seen_ratio: Any) -> Any:
+        """A width is set by the outline's outermost points, and a straight side has many."""
+        return ROUNDED_GAIN_PX * (1 - seen_ratio) if self.habit == "ellipse" else FACETED_GAIN_PX
 
     def volume(self, ratio: float) -> float:
         if self.habit == "ellipse":
