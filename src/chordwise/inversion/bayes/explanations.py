@@ -4,7 +4,7 @@ Chords alone cannot tell splitting from real fines, nor one shape from another. 
 explanation gives the sizes, and the intervals stretch to cover its rivals.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,11 +48,10 @@ def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings
     if source != "searched":
         found = explain(model.spline, model.cases[case], shares, settings)
         assumed = None if source == "measured" else case
+        readings = [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
         if assumed is None and "case_time" not in model.prior and len(model.cases) > ROUND_FINES:
-            rounder = explain(model.spline, model.cases[ROUND_FINES], shares, settings)
-            if _fits_clearly_better(model, shares, rounder[0], found[0]):
-                found, case, assumed = rounder, ROUND_FINES, ROUND_FINES
-        return [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
+            return _with_round_fines(model, shares, settings, found[0], readings)
+        return readings
     by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
     chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
     plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
@@ -82,11 +81,21 @@ def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
     return [replace(best, optics=optics), *rivals]
 
 
-def _fits_clearly_better(
-    model: Model, shares: Floats, rounder: Explanation, measured: Explanation
-) -> bool:
-    """The evidence for round fines against the measured shape, at the better fit's noise."""
-    chords = max(rounder.fit.state.chords, measured.fit.state.chords)
+def _with_round_fines(
+    model: Model,
+    shares: Floats,
+    settings: ProbeSettings,
+    measured: Explanation,
+    readings: list[Reading],
+) -> list[Reading]:
+    """Weigh compact fines against the measured shape, for particles too small to be imaged.
+
+    Compact fines and longer needles of the same width give nearly the same chords, but the frames
+    would have shown the needles.
+    """
+    rounder = explain(model.spline, model.cases[ROUND_FINES], shares, settings)
+    both = ((0, measured), (ROUND_FINES, rounder[0]))
+    chords = max(e.fit.state.chords for _, e in both)  # the better fit's noise serves both
     evidence = [
         fit_counts(
             model.spline,
@@ -95,9 +104,21 @@ def _fits_clearly_better(
             replace(e.fit.state, chords=chords),
             False,
         ).log_evidence
-        for case, e in ((ROUND_FINES, rounder), (0, measured))
+        for case, e in both
     ]
-    return evidence[0] > evidence[1] + 3 * DECISIVE_LOG_ODDS
+    support = [_frame_support(model, case, e.fit.number) for case, e in both]
+    by_chords, by_frames = evidence[1] - evidence[0], support[1] - support[0]
+    if min(by_chords, by_chords + by_frames) < -DECISIVE_LOG_ODDS:
+        return readings
+    if by_chords + by_frames > 3 * DECISIVE_LOG_ODDS:
+        return [Reading(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)]
+    return readings + [Reading(rounder[0].optics, ROUND_FINES)] * _answers_differ(model, both)
+
+
+def _answers_differ(model: Model, explained: Iterable[tuple[int, Explanation]]) -> bool:
+    counted = [e.fit.number * model.counted(model.cases[case], e.optics) for case, e in explained]
+    dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
+    return bool(np.ptp(np.log(dn10_um)) > SAME_ANSWER)
 
 
 def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Explanation]:
@@ -113,9 +134,7 @@ def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Ex
     )
     if abs(odds) > DECISIVE_LOG_ODDS:
         return [best if odds > 0 else rival]
-    counted = [e.fit.number * model.counted(model.cases[case], e.optics) for e in found]
-    dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
-    return found if np.ptp(np.log(dn10_um)) > SAME_ANSWER else [best]
+    return found if _answers_differ(model, ((case, e) for e in found)) else [best]
 
 
 def _frame_support(model: Model, case: int, number: Floats) -> float:
