@@ -10,6 +10,7 @@ TITLES = {
     "pareto": "Published fusion, as spheres",
 }
 
+PUBLISHED = ("method1", "method2", "pareto")
 _MOST_TRUSTED_FIRST = ("joint", "bayes", "diffraction", "images", "method2", "method1", "pareto")
 
 

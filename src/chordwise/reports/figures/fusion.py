@@ -117,7 +117,7 @@ def _common_basis_panel(results: Sequence[xr.Dataset]) -> Panel:
         occupied_um += np.interp([0.005, 0.995], undersize, SIZE_EDGES_UM).tolist()
     log_size_axis(axes, "Sphere diameter", min(occupied_um) / 1.5, max(occupied_um) * 1.5)
     axes.set(title="By volume", ylabel="% per decade", ylim=(0, 1.6 * tops[0]))
-    axes.legend(loc="upper left")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     caption = (
         "Lengths were converted to the diameter of the sphere with the same volume, using each "
         "method's own aspect ratios, so that they can be compared with diffraction. For elongated "

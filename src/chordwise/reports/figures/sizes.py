@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from chordwise.arrays import Floats
 from chordwise.distribution import bin_edges, percentile_um
-from chordwise.methods import TITLES
+from chordwise.methods import PUBLISHED, TITLES
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure
 
@@ -28,16 +28,22 @@ SAMPLES_PER_PLOT = 12
 
 
 def size_panels(results: Sequence[xr.Dataset]) -> Iterator[Panel]:
-    figure, (by_volume, by_number) = new_figure(2)
-    _draw_methods(by_volume, results, "volume")
-    _draw_methods(by_number, results, "number")
+    published = [result for result in results[1:] if result.attrs["method"] in PUBLISHED]
     yield Panel(
         "sizes.png",
         "Size distributions",
         "By volume shows where the material is; by number, where most particles are. The thick "
         "line is the recommended result, with its 95 % band. Equal areas are equal shares.",
-        figure,
+        _distributions(_own(results))[0],
     )
+    if published:
+        yield Panel(
+            "published_sizes.png",
+            "The published methods' distributions",
+            "Beside the recommended result, for comparison. They can show peaks that are not real.",
+            _distributions([results[0], *published])[0],
+            detail=True,
+        )
     if any("fitted_counts" in result for result in results):
         figure, (axes,) = new_figure(height_in=2.8)
         _draw_cld_fit(axes, results)
@@ -51,11 +57,25 @@ def size_panels(results: Sequence[xr.Dataset]) -> Iterator[Panel]:
 
 
 def sizes_and_fit(results: Sequence[xr.Dataset]) -> Figure:
-    figure, (by_volume, by_number, chords) = new_figure(3)
+    figure, (chords,) = _distributions(_own(results), spare_plots=1)
+    _draw_cld_fit(chords, _own(results))
+    chords.set_ylim(top=1.25 * chords.get_ylim()[1])  # room for the legend
+    return figure
+
+
+def _own(results: Sequence[xr.Dataset]) -> list[xr.Dataset]:
+    """The recommended result, and the others that are not published methods."""
+    return [results[0], *(r for r in results[1:] if r.attrs["method"] not in PUBLISHED)]
+
+
+def _distributions(
+    results: Sequence[xr.Dataset], spare_plots: int = 0
+) -> tuple[Figure, list[Axes]]:
+    figure, (by_volume, by_number, *spare) = new_figure(2 + spare_plots)
     _draw_methods(by_volume, results, "volume")
     _draw_methods(by_number, results, "number")
-    _draw_cld_fit(chords, results)
-    return figure
+    figure.legend(*by_volume.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure, spare
 
 
 def overlay_panels(recommended: Mapping[str, xr.Dataset]) -> Iterator[Panel]:
@@ -115,8 +135,6 @@ def _draw_methods(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> Non
         )
     _frame_distribution(axes, results, weight)
     axes.set_ylim(0, top)
-    if weight == "volume":
-        axes.legend(loc="upper left")
 
 
 def _frame_distribution(axes: Axes, results: Sequence[xr.Dataset], weight: str) -> None:
