@@ -31,6 +31,7 @@ def test_a_sheet_as_a_german_excel_saves_it(save):
         ("サンプル", "cp932"),
         ("결정화 실험 첫번째 시료 건조", "cp949"),
         ("Баба", "cp1251"),
+        ("Probe äöü", "cp1252"),
     ],
 )
 def test_names_in_a_code_page_stay_as_typed(save, name, encoding):

@@ -33,6 +33,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _WESTERN_LETTER = re.compile("[\xb5\xc0-\xff]")
 # A run of letters, or a byte that cp1252 lacks.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+_COMMON_ACCENTS = "äöüÄÖÜßéèêàç°µ".encode("cp1252")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -89,8 +90,8 @@ def _code_pages(sample: bytes) -> tuple[str, ...]:
     for unit, page in _MICROMETRE.items():
         if re.search(rb"(?<![\x80-\xff])" + re.escape(unit), sample):
             return (page,)
-    # Lone accents are nearly always Western.
-    if not _NOT_WESTERN.search(sample):
+    # Lone accents are nearly always Western, and so are runs of only the commonest.
+    if not _NOT_WESTERN.search(sample) or sample.translate(None, _COMMON_ACCENTS).isascii():
         return ("cp1252",)
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\x7e\x80-\xff]*", sample)
     pairs = re.findall(rb"[\x80-\xff].?", b" ".join(words))
