@@ -107,3 +107,24 @@ def test_too_few_frames_to_tell_dirt_are_warned_of(detect, frame, particle):
 def test_copies_of_a_frame_are_not_taken_for_dirt(detect, frame, particle):
     objects = detect(*[frame(particle(70, 70, 50, 30))] * 5)
     assert list(objects["rejection"].values) == [""] * 5
+
+
+def test_a_large_crystal_with_soft_edges_is_measured(detect, frame, particle, measured):
+    needles = [particle(x, 150, 200, 12, 90, blur=4) for x in (30, 370)]
+    pixels = frame(particle(200, 150, 220, 140, 20, blur=9), *needles, dark=True)
+    shapes = measured(detect(pixels, settings=DetectionSettings(max_blur_px=12))).isel(object=[1])
+    assert shapes["length_um"].item() == pytest.approx(220, rel=0.02)
+    assert shapes["width_um"].item() == pytest.approx(140, rel=0.02)
+
+
+def test_a_soft_crystal_is_listed_once(detect, frame, particle):
+    crystals = particle(100, 150, 120, 90, blur=4), particle(350, 150, 130, 110, blur=4)
+    objects = detect(frame(*crystals), settings=DetectionSettings(max_blur_px=6))
+    assert list(objects.sortby("x_px")["rejection"].values) == ["", rejection.CUT]
+
+
+def test_a_speck_is_not_measured_as_large_as_its_blur(detect, frame, particle):
+    speck, crystal = 4 * particle(300, 150, 14, 14, blur=5), particle(120, 150, 120, 90, blur=3)
+    settings = DetectionSettings(max_blur_px=6, min_area_px=50)
+    objects = detect(frame(0.4 * speck, crystal), settings=settings)
+    assert list(objects.sortby("x_px")["rejection"].values) == ["", rejection.BLURRED]

@@ -1,6 +1,7 @@
 """The default detector: each region is read whole, and failing that as its parts."""
 
 from dataclasses import replace
+from statistics import median
 from typing import Any
 
 import cv2
@@ -22,10 +23,13 @@ from chordwise.imaging.tracing import edge_signal, trace_edge
 
 _NEARLY_CONVEX = 0.88  # area / hull area
 _PLAIN_CONTRAST = 12  # times the threshold
-_CRISP = 1.9  # a region with no edge of this clarity hides no part in focus
+_CRISP = 2.7  # a region with no edge of this clarity hides no part in focus
 _FRAGMENT_SHARE = 0.8  # of the length of the needle that it lies on
 # Shares of a boundary that are clear edges: to search it for parts, and to trace it whole.
 _SEARCHED_SHARE, _TRACED_SHARE = 0.15, 0.4
+_COARSE_SPECK_PX = 200  # in half-size pixels
+_FINE_FOCUS_PX, _CLEAR_SHARE = 1.6, 0.7  # a blur, and a share of the highest contrast
+_SOFT_PX = 3.5  # a wider blur outruns the profile that is read at full size
 
 
 def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSettings) -> Findings:
@@ -34,34 +38,72 @@ def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSe
     least_grey = max(
         float(np.ptp(signal[::8, ::8])) / 256, 1e-12 if pixels.dtype.kind == "f" else 1
     )
+    speck_px = SPECK_SHARE * settings.area_limit_px
     relief = relief_of(signal, settings.threshold_grey, least_grey)
-    search = _Search(signal, relief, SPECK_SHARE * settings.area_limit_px)
-    outer, holes = boundaries(relief, search.fewest_points)
-    doubtful, unsure_wholes = search.wholes(outer)
-    search.rounds(doubtful)
-    search.pieces([*doubtful, *holes], unsure_wholes)
-    return Findings(relief.threshold_grey, search.found)
+    settled: np.ndarray = np.zeros(relief.excess.shape, np.uint8)
+    found = _Search(signal, relief, speck_px, settled).run()
+    if _finely_focused(found):
+        return Findings(relief.threshold_grey, found)
+
+    # At half size, a large particle with a soft or mottled edge looks like a small, clean one.
+    halved = relief_of(relief.smooth, settings.threshold_grey, least_grey)
+    settled = cv2.dilate(settled, np.ones((5, 5), np.uint8))[::SCALE, ::SCALE].copy()
+    coarse = _Search(relief.smooth, halved, max(speck_px, _COARSE_SPECK_PX), settled).run()
+    return Findings(relief.threshold_grey, found + [_enlarged(c, signal) for c in coarse])
+
+
+def _finely_focused(found: list[Candidate]) -> bool:
+    """Whether the clearer regions are so sharp that any soft one would be out of focus."""
+    edges = [c.edge for c in found if c.kind == Kind.WHOLE]
+    if not edges:
+        return False
+    clear_grey = _CLEAR_SHARE * max(edge.contrast_grey for edge in edges)
+    return median(e.blur_px for e in edges if e.contrast_grey >= clear_grey) < _FINE_FOCUS_PX
+
+
+def _enlarged(candidate: Candidate, signal: Floats) -> Candidate:
+    """A candidate from the half-size frame. If its edge is sharp, full size places it better."""
+    half = candidate.edge
+    edge = replace(
+        half,
+        points=SCALE * half.points,
+        blur_px=SCALE * half.blur_px,
+        notch_px=SCALE * half.notch_px,
+    )
+    if edge.blur_px < _SOFT_PX and candidate.kind != Kind.ROUND:
+        edge = trace_edge(signal, edge.points)
+        edge = replace(edge, hidden_turn=max(edge.hidden_turn, half.hidden_turn))
+    return Candidate(candidate.kind, edge, SCALE * candidate.misfit_px, coarse=True)
 
 
 class _Search:
-    """Gathers candidates. Once one is plainly a single particle, its pixels are left alone."""
+    """Gathers candidates. Once one is plainly a single particle, it is marked in `settled`."""
 
-    def __init__(self, signal: Floats, relief: Relief, speck_px: float) -> None:
-        self.found: list[Candidate] = []
+    def __init__(
+        self, signal: Floats, relief: Relief, speck_px: float, settled: np.ndarray
+    ) -> None:
+        self._found: list[Candidate] = []
         self._signal, self._relief, self._speck_px = signal, relief, speck_px
         self._least_radius_px = (speck_px / np.pi) ** 0.5
-        self.fewest_points = min(10, max(round(1.5 * self._least_radius_px), 3))
-        self._settled = np.zeros(relief.excess.shape, np.uint8)
+        self._fewest_points = min(10, max(round(1.5 * self._least_radius_px), 3))
+        self._settled = settled
 
-    def wholes(self, contours: list[Ints]) -> tuple[list[Ints], list[Candidate]]:
+    def run(self) -> list[Candidate]:
+        outer, holes = boundaries(self._relief, self._fewest_points)
+        doubtful, unsure_wholes = self._wholes(outer)
+        self._rounds(doubtful)
+        self._pieces([*doubtful, *holes], unsure_wholes)
+        return self._found
+
+    def _wholes(self, contours: list[Ints]) -> tuple[list[Ints], list[Candidate]]:
         """Trace each region. Returns those that may be several particles or a part of one."""
         doubtful, unsure = [], []
         for contour in sorted(contours, key=len, reverse=True):
             clarity = self._clarity(contour)
             clear = np.count_nonzero(clarity > 1)
-            if clear < max(self.fewest_points, _SEARCHED_SHARE * len(contour)):
+            if clear < max(self._fewest_points, _SEARCHED_SHARE * len(contour)):
                 continue
-            is_ghost = bool(np.count_nonzero(clarity > _CRISP) < self.fewest_points)
+            is_ghost = bool(np.count_nonzero(clarity > _CRISP) < self._fewest_points)
             area = cv2.contourArea(contour)
             outer_area_px = SCALE**2 * (area + len(contour) / 2)
             if clear > _TRACED_SHARE * len(contour) and outer_area_px > self._speck_px:
@@ -74,18 +116,18 @@ class _Search:
                 doubtful.append(contour)
         return doubtful, unsure
 
-    def rounds(self, contours: list[Ints]) -> None:
+    def _rounds(self, contours: list[Ints]) -> None:
         for contour in contours:
             for circle in rim_circles(self._relief, contour, 1.2 * self._least_radius_px):
                 if candidate := completed_circle(self._signal, circle):
                     self._add(candidate)
 
-    def pieces(self, contours: list[Ints], wholes: list[Candidate]) -> None:
+    def _pieces(self, contours: list[Ints], wholes: list[Candidate]) -> None:
         """Convex groups of arcs, and the needles that they or the regions are fragments of."""
         arcs = [
             arc
             for contour in contours
-            if np.count_nonzero(self._clarity(contour) > _CRISP) >= self.fewest_points
+            if np.count_nonzero(self._clarity(contour) > _CRISP) >= self._fewest_points
             for arc in convex_arcs(self._relief, contour)
         ]
         seeds: list[tuple[Points, Candidate | None]] = [(w.edge.points, w) for w in wholes]
@@ -125,7 +167,7 @@ class _Search:
         return Candidate(kind, trace_edge(self._signal, rough))
 
     def _add(self, candidate: Candidate) -> None:
-        self.found.append(candidate)
+        self._found.append(candidate)
         if self._is_plain(candidate):
             hull = curves.hull_of(_half_size(candidate.edge.points))
             cv2.fillConvexPoly(self._settled, hull, 1)

@@ -46,6 +46,7 @@ EVIDENCE = np.dtype(
         ("hidden_turn", "f4"),
         ("misfit_px", "f4"),
         ("clutter_grey", "f4"),
+        ("coarse", "?"),
     ]
 )
 OVERLAPS = np.dtype([("first", "i4"), ("second", "i4"), ("area_px", "f4")])
@@ -56,6 +57,7 @@ class Candidate:
     kind: Kind
     edge: Edge
     misfit_px: float = 0.0  # of a ROUND one's rim from its circle
+    coarse: bool = False  # found in the frame at half size
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,7 @@ def tabulated(
                 edge.hidden_turn,
                 candidate.misfit_px,
                 edge.clutter_grey,
+                candidate.coarse,
             )
         )
     evidence = np.array(rows, EVIDENCE)

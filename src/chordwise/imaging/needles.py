@@ -15,10 +15,10 @@ _REACH_PX = 160  # beyond each end, in one round
 _FLANK_PX = 5
 _ROUNDS = 3
 # Evidence is counted in shares of the needle's own height, for each half-size pixel of its length.
-_FADED = 0.3
+_FADED = 0.2
 _CROSSING_COST = 0.1
 _GAP_COST = 0.4
-_PATIENCE = 4.0
+_PATIENCE = 6.0
 
 
 @dataclass(frozen=True)

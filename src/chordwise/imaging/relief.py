@@ -15,14 +15,14 @@ SCALE = 2  # regions are found at half size, and only their edges are traced at 
 _SURROUND = (11, 11)  # the box, applied twice, whose mean is the local background
 _PEAK = np.ones((9, 9), np.uint8)
 _MENDING = np.ones((7, 7), np.uint8)
-_COARSE = 8
+_LIGHTING_STEP = 8
 _NOISE_FACTOR = 3.5
-_SHARE_OF_PEAK = 0.2
+_SHARE_OF_PEAK = 0.14
 _NOISE_SLOPE = 0.2  # per full-size pixel
 _STRONG_LEVEL = 8
 _OPAQUE_LEVEL = 15
 _TEXTURE_FACTOR = 2.3  # times the median slope where the frame is raised
-_MOST_TEXTURE = 0.09  # slope per pixel, as a share of the height over the lighting
+_MOST_TEXTURE = 0.06  # slope per pixel, as a share of the height over the lighting
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _regions(relief: Relief) -> np.ndarray:
 
 def _raised(local: np.ndarray) -> Floats:
     """The height over the lighting, which is what a window of half the frame's size fits under."""
-    coarse = local[_COARSE // 2 :: _COARSE, _COARSE // 2 :: _COARSE]
+    coarse = local[_LIGHTING_STEP // 2 :: _LIGHTING_STEP, _LIGHTING_STEP // 2 :: _LIGHTING_STEP]
     if not coarse.size:
         return np.zeros_like(local)
     side = min(coarse.shape) // 2 | 1

@@ -12,12 +12,14 @@ from chordwise.arrays import Bools, Floats, Ints
 from chordwise.imaging import rejection
 from chordwise.imaging.candidates import Kind, Records
 from chordwise.imaging.fixed import at_places_of, frames_in_place
-from chordwise.imaging.limits import Limits, faint, not_single, sample_limits
+from chordwise.imaging.limits import Limits, blurred, faint, not_single, sample_limits
+from chordwise.imaging.relief import SCALE
 from chordwise.imaging.settings import DetectionSettings
 
 _RIVAL_SHARE = 0.5  # of the smaller hull. Crossing needles share far less
 _COMPACT_SOLIDITY, _DETAIL_SHARE = 0.8, 0.15
 _BEAD_BONUS = 1.15
+_COARSE_HANDICAP = 0.9
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
     evidence = sample.evidence
     given = evidence["kind"] == Kind.GIVEN  # another segmenter has judged their focus and shape
     contrasts = evidence["contrast_grey"] / sample.thresholds_grey[sample.frame_index]
-    cut = _cut(evidence["box_px"], sample.regions_px[sample.frame_index])
+    cut = _cut(evidence, sample.regions_px[sample.frame_index])
     small = evidence["area_px"] < settings.area_limit_px
     still = frames_in_place(
         evidence["box_px"], sample.frame_index, sample.pictures, settings.max_still_frames
@@ -53,7 +55,7 @@ def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
     faults = {
         rejection.CUT: cut,
         rejection.FIXED: fixed,
-        rejection.BLURRED: ~given & (evidence["blur_px"] > limits.blur_px),
+        rejection.BLURRED: ~given & blurred(evidence, limits),
         rejection.FAINT: ~given & faint(evidence, contrasts, limits),
         rejection.SMALL: small,
         rejection.OVERLAP: ~given & not_single(evidence, limits, settings),
@@ -62,9 +64,13 @@ def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
     # A sound reading also shuts out its rivals when it is cut, fixed or small.
     flawed = faults[rejection.BLURRED] | faults[rejection.FAINT] | faults[rejection.OVERLAP]
     overlaps = sample.overlaps[~given[sample.overlaps["first"]]]
-    sound = (~flawed & ~_details(evidence, overlaps)) | fixed
+    shade = evidence["coarse"] & cut  # at half size, a vignette looks like a cut object
+    sound = (~flawed & ~_details(evidence, overlaps)) | (fixed & ~shade)
     standing = _winners(evidence, overlaps, sound, limits)
-    listed = np.flatnonzero(standing | (flawed & _unexplained(evidence, overlaps, standing)))
+    shown = standing.copy()
+    for search in (~evidence["coarse"], evidence["coarse"] & ~shade):  # none is listed twice
+        shown |= search & flawed & _unexplained(evidence, overlaps, shown)
+    listed = np.flatnonzero(shown)
     pictures = len(np.unique(sample.pictures[sample.regions_px[:, 2] > 0]))
     unmoved = standing & (first_fault == 0) & (still == pictures) & (pictures > 1)
     return Selection(
@@ -75,10 +81,13 @@ def select(sample: SampleCandidates, settings: DetectionSettings) -> Selection:
     )
 
 
-def _cut(boxes_px: Floats, regions_px: Ints) -> Bools:
+def _cut(evidence: Records, regions_px: Ints) -> Bools:
+    boxes_px = evidence["box_px"]
     first, last = regions_px[:, :2], regions_px[:, :2] + regions_px[:, 2:] - 1
     room_px = np.minimum(boxes_px[:, :2] - first, last - boxes_px[:, 2:])
-    return room_px.min(axis=1) < rejection.EDGE_MARGIN_PX
+    # At half size the margin is twice as wide, and the last row or column may be missing.
+    margin_px = rejection.EDGE_MARGIN_PX
+    return room_px.min(axis=1) < np.where(evidence["coarse"], SCALE * margin_px + 1, margin_px)
 
 
 def _details(evidence: Records, overlaps: Records) -> Bools:
@@ -102,6 +111,7 @@ def _winners(evidence: Records, overlaps: Records, sound: Bools, limits: Limits)
         _BEAD_BONUS if limits.beads else 0.9,
         np.sqrt(solidity) * evidence["seen_share"],
     )
+    merit[evidence["coarse"]] *= _COARSE_HANDICAP
     if not limits.ragged:
         merit[evidence["kind"] == Kind.NEEDLE] *= 0.9  # a bar is the cruder reading of clean edges
     first, second, areas = overlaps["first"], overlaps["second"], evidence["hull_area_px"]
@@ -115,9 +125,9 @@ def _winners(evidence: Records, overlaps: Records, sound: Bools, limits: Limits)
     return standing
 
 
-def _unexplained(evidence: Records, overlaps: Records, standing: Bools) -> Bools:
-    """Regions that the standing readings leave mostly uncovered. They are listed as rejected."""
+def _unexplained(evidence: Records, overlaps: Records, shown: Bools) -> Bools:
+    """Regions that those shown so far leave mostly uncovered. They are listed as rejected."""
     covered_px = np.zeros(len(evidence))
     for one, other in (("first", "second"), ("second", "first")):
-        np.add.at(covered_px, overlaps[one], overlaps["area_px"] * standing[overlaps[other]])
+        np.add.at(covered_px, overlaps[one], overlaps["area_px"] * shown[overlaps[other]])
     return (evidence["kind"] == Kind.WHOLE) & (covered_px < _RIVAL_SHARE * evidence["area_px"])
