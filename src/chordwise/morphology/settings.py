@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF009 (it does not see that the alias is immutable)
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
@@ -84,12 +85,18 @@ class MorphologySettings(Section):
     )
 
     def only(self, *names: str) -> dict[str, Any]:
-        """These settings under their full keys, so that a rule reruns for no others."""
-        return {f"{PREFIX}{name}": getattr(self, name) for name in names}
+        """These settings under their full keys, so that a rule reruns for no others.
+
+        They are as the stages record them, in JSON, where the solubility's temperatures are text.
+        """
+        return dict(json.loads(json.dumps({PREFIX + name: getattr(self, name) for name in names})))
 
     @classmethod
     def restored(cls, values: Mapping[str, Any]) -> "MorphologySettings":
-        return cls(**{k.removeprefix(PREFIX): v for k, v in values.items() if k.startswith(PREFIX)})
+        own = {k.removeprefix(PREFIX): v for k, v in values.items() if k.startswith(PREFIX)}
+        points = own["solubility_g_per_kg"]
+        own["solubility_g_per_kg"] = {float(text): value for text, value in points.items()}
+        return cls(**own)
 
 
 MODEL_KEYS = ("solubility_g_per_kg", "crystal")

@@ -100,6 +100,6 @@ def _draw_courses(plots: Sequence[Axes], courses: xr.Dataset) -> None:
             style = {"color": COLOURS[cooling], "label": cooling.capitalize()}
             axes.plot(one["time_min"], one[name], **style)
             axes.set(xlabel="Time (min)", ylabel=label)
-    plots[0].legend()
+    plots[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1)
     target = float(courses["target_aspect_ratio"])
     plots[-1].legend(handles=[plots[-1].axhline(target, color=canvas.RED, ls=":", label="Target")])
