@@ -44,12 +44,12 @@ def times() -> None:
         start_s = time.process_time()
         simulate(*batch, linear, case.KNOTS_S)
         took_s[name] = time.process_time() - start_s
-    # Replanning is dearest early, with most ramps ahead, and when the target is out of reach.
+    # The first update at which the loop may take its large step.
     for name, error in (("reachable", 1.0), ("out of reach", 1.3)):
         controller = Controller(BATCH)
-        expected = simulate(KDP, seeds, controller.profile, np.array([0, 900.0])).at(-1)
+        expected = simulate(KDP, seeds, controller.profile, np.array([0, 2700.0])).at(-1)
         start_s = time.process_time()
-        controller.update(900, expected.mean_sizes_um * [error, 1])
+        controller.update(2700, expected.mean_sizes_um * [error, 1])
         state = "reached" if controller.recipe.reached else "not reached"
         took_s[f"Replanning, {name} ({state})"] = time.process_time() - start_s
     baseline_s = next(iter(took_s.values()))
