@@ -23,7 +23,7 @@ from chordwise.imaging.tracing import edge_signal, trace_edge
 
 _NEARLY_CONVEX = 0.88  # area / hull area
 _PLAIN_CONTRAST = 12  # times the threshold
-_CRISP = 2.7  # a region with no edge of this clarity hides no part in focus
+_CRISP = 3.2  # a region with no edge of this clarity hides no part in focus
 _FRAGMENT_SHARE = 0.8  # of the length of the needle that it lies on
 # Shares of a boundary that are clear edges: to search it for parts, and to trace it whole.
 _SEARCHED_SHARE, _TRACED_SHARE = 0.15, 0.4

@@ -20,7 +20,7 @@ _SLACK_PX = 3.0
 _GAP_COST = 0.5  # per pixel of hull that no arc covers
 _HOPELESS_GAIN_PX = -60
 # Shares of the hull that its arcs cover: to be offered, and to keep those arcs from other groups.
-_LEAST_SUPPORT, _FIRM_SUPPORT = 0.5, 0.7
+_LEAST_SUPPORT, _FIRM_SUPPORT = 0.6, 0.7
 
 
 def convex_groups(arcs: list[Arc]) -> Iterator[Points]:
