@@ -18,6 +18,10 @@ class Provenance:
     settings: dict[str, Any] = field(default_factory=dict)
     input_hashes: dict[str, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # Keys that are numbers come back from a file as text, and must match when they do.
+        self.settings = json.loads(json.dumps(self.settings))
+
     def attributes(self) -> dict[str, str]:
         """As netCDF attributes, which `include` reads back."""
         return {name: json.dumps(known, sort_keys=True) for name, known in asdict(self).items()}

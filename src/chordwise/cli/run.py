@@ -90,5 +90,9 @@ def _show_section_warnings(folder: Path) -> None:
     for output in map(Path, current_outputs(folder)):
         if (index := folder / output / "captions.json").is_file():
             messages = (m for panel in json.loads(index.read_bytes()) for m in panel["warnings"])
+            # results/SAMPLE/X, or results/_STAGE_figures for the whole campaign.
+            owner = (
+                output.parts[1] if len(output.parts) > 2 else output.name.strip("_").split("_")[0]
+            )
             for message in dict.fromkeys(messages):
-                warn(f"{output.parts[1].lstrip('_')}: {message}")
+                warn(f"{owner}: {message}")
