@@ -109,10 +109,14 @@ def test_copies_of_a_frame_are_not_taken_for_dirt(detect, frame, particle):
     assert list(objects["rejection"].values) == [""] * 5
 
 
-def test_a_large_crystal_with_soft_edges_is_measured(detect, frame, particle, measured):
+@pytest.mark.parametrize("scale_bar", [False, True])
+def test_a_large_crystal_with_soft_edges_is_measured(detect, frame, particle, measured, scale_bar):
     needles = [particle(x, 150, 200, 12, 90, blur=4) for x in (30, 370)]
     pixels = frame(particle(200, 150, 220, 140, 20, blur=9), *needles, dark=True)
-    shapes = measured(detect(pixels, settings=DetectionSettings(max_blur_px=12))).isel(object=[1])
+    if scale_bar:
+        pixels[275:285, 80:150] = 0
+    shapes = measured(detect(pixels, settings=DetectionSettings(max_blur_px=12)))
+    shapes = shapes.isel(object=abs(shapes["x_px"].values - 200) < 5)
     assert shapes["length_um"].item() == pytest.approx(220, rel=0.02)
     assert shapes["width_um"].item() == pytest.approx(140, rel=0.02)
 

@@ -29,6 +29,7 @@ _FRAGMENT_SHARE = 0.8  # of the length of the needle that it lies on
 _SEARCHED_SHARE, _TRACED_SHARE = 0.15, 0.4
 _COARSE_SPECK_PX = 200  # in half-size pixels
 _FINE_FOCUS_PX, _CLEAR_SHARE = 1.6, 0.7  # a blur, and a share of the highest contrast
+_BURNT_IN_PX = 0.6  # a scale bar is sharper than any lens, and says nothing of the focus
 _SOFT_PX = 3.5  # a wider blur outruns the profile that is read at full size
 
 
@@ -54,7 +55,7 @@ def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSe
 
 def _finely_focused(found: list[Candidate]) -> bool:
     """Whether the clearer regions are so sharp that any soft one would be out of focus."""
-    edges = [c.edge for c in found if c.kind == Kind.WHOLE]
+    edges = [c.edge for c in found if c.kind == Kind.WHOLE and c.edge.blur_px > _BURNT_IN_PX]
     if not edges:
         return False
     clear_grey = _CLEAR_SHARE * max(edge.contrast_grey for edge in edges)

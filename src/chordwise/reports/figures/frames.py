@@ -119,13 +119,12 @@ def _gallery(objects: xr.Dataset) -> Panel:
 
 
 def _tile(pixels: NDArray[Any], corner: Floats, side_px: float) -> Floats:
-    """A square of the frame, stretched to run from 0 to 1."""
-    centre = corner + side_px / 2
-    rows, columns = (
-        np.clip(np.arange(np.floor(middle - side_px / 2), middle + side_px / 2 + 2), 0, size - 1)
-        for middle, size in zip(centre[::-1], pixels.shape, strict=True)
-    )
-    patch = pixels[np.ix_(rows.astype(int), columns.astype(int))].astype(np.float32)
+    """A square of the frame, stretched to run from 0 to 1, and white beyond the frame's edge."""
+    columns, rows = (np.arange(np.floor(low), low + side_px + 2).astype(int) for low in corner)
+    patch = pixels.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+    patch = patch.astype(np.float32)
+    patch[(rows < 0) | (rows >= pixels.shape[0])] = patch.max()
+    patch[:, (columns < 0) | (columns >= pixels.shape[1])] = patch.max()
     x, y = corner % 1 + 0.5
     box = (x, y, x + side_px, y + side_px)
     tile = np.asarray(Image.fromarray(patch).resize((TILE_PX, TILE_PX), box=box))
