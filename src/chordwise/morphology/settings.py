@@ -2,7 +2,6 @@
 
 # ruff: noqa: RUF009 (it does not see that the alias is immutable)
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
@@ -85,11 +84,8 @@ class MorphologySettings(Section):
     )
 
     def only(self, *names: str) -> dict[str, Any]:
-        """These settings under their full keys, so that a rule reruns for no others.
-
-        They are as the stages record them, in JSON, where the solubility's temperatures are text.
-        """
-        return dict(json.loads(json.dumps({PREFIX + name: getattr(self, name) for name in names})))
+        """These settings under their full keys, so that a rule reruns for no others."""
+        return {PREFIX + name: getattr(self, name) for name in names}
 
     @classmethod
     def restored(cls, values: Mapping[str, Any]) -> "MorphologySettings":
