@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import labelled
+from chordwise.arrays import Ints, labelled
 from chordwise.caveats import warnings_of, with_warnings
 from chordwise.inversion.growth import growth_rates
 from chordwise.inversion.images import size_edges_um, sizes_from_images
@@ -25,13 +25,38 @@ def follow_frames(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:
         time=("scan", start + (1e9 * time_s).astype("timedelta64[ns]"), {"long_name": "mean time"}),
         time_s=labelled("scan", time_s, "s", "time since the first frame"),
     )
-    trend = trend.assign(growth_rates(trend, GROWTH_WINDOW_ROWS))
-    messages = [*warnings_of(*rows), *clock_warnings(shapes)]
+    first, last = windows[min(windows)], windows[max(windows)]
+    # Windows that share objects differ by a few frames only, and a slope through them is noise.
+    apart = not np.intersect1d(first, last).size
+    trend = trend.assign(growth_rates(trend, GROWTH_WINDOW_ROWS if apart else 1))
+    doubtful_clock = clock_warnings(shapes)
+    flags = ["too few objects for growth"] * (not apart) + ["file times"] * len(doubtful_clock)
+    trend["scan_warning"] = labelled(
+        "scan", np.full(len(rows), " | ".join(flags)), "1", "what is amiss with the row"
+    )
+    messages = [*warnings_of(*rows), *doubtful_clock, *_early_end_warnings(shapes, last)]
     if len(rows) == 1:
         messages.append(
             "There is no trend: the objects are too few, or their frames all have the same time."
         )
+    elif not apart:
+        messages.append(
+            "The objects are too few for growth rates: the trend's first and last points rest "
+            "partly on the same ones. Add more frames."
+        )
     return with_warnings(trend.assign_attrs(time_source=shapes.attrs["time_source"]), messages)
+
+
+def _early_end_warnings(shapes: xr.Dataset, last_window: Ints) -> list[str]:
+    """Warn if the empty frames at the end outnumber those of the last window."""
+    frame_times, times = shapes["frame_time"].values, shapes["time"].values[last_window]
+    empty = np.count_nonzero(frame_times > times.max())
+    if empty <= np.count_nonzero(frame_times >= times.min()) - empty:
+        return []
+    return [
+        f"No object was accepted in the last {empty} frames, so the trend and the sample's sizes "
+        "are from before them. Look whether the crystals dissolved or the view was lost."
+    ]
 
 
 def _row(objects: xr.Dataset, tumbling: bool, edges_um: np.ndarray) -> xr.Dataset:
