@@ -57,6 +57,11 @@ def test_after_kills_the_same_command_gives_the_numbers_of_a_calm_run(
         wait_for((killed / "logs/samples/a/detect_objects.log").exists, run)
         os.killpg(run.pid, signal.SIGKILL)
     with started(killed, "--cores", "2") as run:
+        wait_for((killed / "logs/samples/a/describe_shapes.log").exists, run)
+        psutil.Process(run.pid).children()[0].kill()  # Snakemake alone
+        assert run.wait(PATIENCE_S) == 1
+        assert "Snakemake was stopped from outside" in (killed / "terminal.txt").read_text()
+    with started(killed, "--cores", "2") as run:
         wait_for((killed / "results/a/stages/bayes_prior.nc").exists, run)
         run.kill()  # alone, which leaves Snakemake running
         run.wait()

@@ -21,7 +21,14 @@ from chordwise.errors import InputError
 
 RUN_LOG = Path("logs/snakemake.log")
 _FAILED_JOB = re.compile(r"^\s+log: (logs/samples/([^/]+)/.+?\.log).* \(check log", re.MULTILINE)
+_BAD_OPTION = re.compile(r"^\S+: error: (.+)", re.MULTILINE)
+_BAD_TARGET = re.compile(r"No rule to produce (.+?) \(if you")
+_UNKNOWN_SAMPLE = re.compile(r"KeyError: '(.+)'\s+Wildcards:\s+sample=\1$", re.MULTILINE)
 LINES_OF_EXPLANATION = 8
+KILLED = (
+    "Snakemake was stopped from outside, perhaps for lack of memory, and the results are not up "
+    "to date. The same command carries on from here."
+)
 # Otherwise glibc hands every large temporary array back, and jobs spend their time on page faults.
 KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
@@ -38,7 +45,9 @@ def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> di
     (folder / RUN_LOG).parent.mkdir(exist_ok=True)
     (folder / RUN_LOG).write_text("")
     failures: dict[str, str] = {}
-    while not _run_pass(folder, options, without_failed=bool(failures)):
+    while status := _run_pass(folder, options, without_failed=bool(failures)):
+        if status < 0:
+            return _failures_after_pass(folder) | {"": KILLED}
         before, failures = failures, _failures_after_pass(folder)
         if failures.keys() == before.keys():
             return failures | {"": failures.get("") or _snakemake_message(folder)}
@@ -50,7 +59,8 @@ def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> di
     return failures
 
 
-def _run_pass(folder: Path, options: Sequence[str], without_failed: bool) -> bool:
+def _run_pass(folder: Path, options: Sequence[str], without_failed: bool) -> int:
+    """Return Snakemake's exit status, which is negative if a signal ended it."""
     environment = (
         KEEP_FREED_MEMORY
         | os.environ
@@ -70,7 +80,7 @@ def _run_pass(folder: Path, options: Sequence[str], without_failed: bool) -> boo
         supervised(folder, process),
     ):
         follow(process.stdout or (), log)
-    return process.returncode == 0
+    return process.returncode
 
 
 def _failures_after_pass(folder: Path) -> dict[str, str]:
@@ -90,6 +100,13 @@ def _snakemake_message(folder: Path) -> str:
     if "LockException" in output:
         remedy = f"If none is running any more, free it with 'chordwise run {folder} --unlock'"
         return str(InputError(folder, "a plain snakemake run has locked this folder", remedy))
+    if option := _BAD_OPTION.search(output):
+        return str(InputError("the options", option[1], "See 'chordwise run --help'"))
+    remedy = "Give a path from the campaign's folder, such as results/SAMPLE/psd.csv"
+    if target := _BAD_TARGET.search(output):
+        return str(InputError(target[1], "no step makes this file", remedy))
+    if sample := _UNKNOWN_SAMPLE.search(output):
+        return str(InputError(f"results/{sample[1]}", "the sheet has no such sample", remedy))
     lines = [line for line in output.splitlines() if 0 < len(line.strip()) < 400]
     said = "".join(f"\n  {line}" for line in lines[-LINES_OF_EXPLANATION:])
     return f"Snakemake stopped. {folder / RUN_LOG} ends with:{said}"

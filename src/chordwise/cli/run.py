@@ -75,15 +75,17 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
         with summary.open(encoding="utf-8-sig", newline="") as file:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]
         show_results([row for row in rows if row["method"] != "failed"])
-        _show_section_warnings(folder)
+        _show_section_warnings(folder, {row["sample"]: row["warnings"] for row in rows})
     if current and report.exists():
         click.echo(f"\nReport: {report.resolve()}")
+    if is_partial(options) and not failures:
+        click.echo("Made what was asked for. Other results may be out of date until a whole run.")
     for sample, message in failures.items():
         click.echo(f"Error{f' in sample {sample}' if sample else ''}: {message}", err=True)
     return 1 if failures else 0
 
 
-def _show_section_warnings(folder: Path) -> None:
+def _show_section_warnings(folder: Path, shown: dict[str, str]) -> None:
     """Trends and optional stages keep their warnings with their figures, not in the summary."""
     from chordwise.campaign.housekeeping import current_outputs
 
@@ -95,4 +97,5 @@ def _show_section_warnings(folder: Path) -> None:
                 output.parts[1] if len(output.parts) > 2 else output.name.strip("_").split("_")[0]
             )
             for message in dict.fromkeys(messages):
-                warn(f"{owner}: {message}")
+                if message not in shown.get(owner, ""):
+                    warn(f"{owner}: {message}")
