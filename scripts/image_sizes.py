@@ -11,5 +11,6 @@ with running(globals()) as job:
             f"This is the end of the run: the last {latest.sizes['object']} of "
             f"{shapes.sizes['object']} objects, with times from {shapes.attrs['time_source']}."
         )
-        shapes = with_warnings(latest, [note])
+        if latest.sizes["object"] < shapes.sizes["object"]:
+            shapes = with_warnings(latest, [note])
     job.write(sizes_from_images(shapes, job.tumbling))

@@ -11,6 +11,7 @@ import pytest
 import xarray as xr
 
 from chordwise.campaign.command import workflow_root
+from chordwise.priors.settings import Method1Settings
 
 AWKWARD = "Probe ä 3 & $(x) 'b'"
 
@@ -89,6 +90,14 @@ def test_the_report_stands_alone_and_the_terminal_says_where_it_is(campaign):
     assert {"Frames", "Shape", "Method 1: f2 against r", "Measured and fitted chords"} <= set(
         re.findall(r'alt="([^"]*)', page)
     )
+
+
+def test_the_report_lists_an_override_with_its_sample_and_not_as_the_campaigns(campaign):
+    page = (campaign[0] / "results/report.html").read_text(encoding="utf-8")
+    samples, whole = page.split("Settings and versions")
+    listed = re.compile(r"method1.size_bins</dt><dd>(\d+)")
+    assert listed.findall(samples) == ["40"]
+    assert listed.findall(whole) == [str(Method1Settings().size_bins)]
 
 
 def test_a_second_run_has_nothing_to_do(campaign, chordwise):

@@ -121,6 +121,7 @@ rule report:
     params:
         failures=lambda _: plan.failures,
         notices=lambda _: plan.warnings,
+        overridden=lambda _: plan.overridden_keys(),
         library=plan.library,
     script:
         "../../scripts/report.py"

@@ -116,6 +116,19 @@ class Plan:
     def each(self, pattern: str, condition: Callable[[Sample], object] = bool) -> list[str]:
         return [pattern.format(sample=n) for n, s in self.samples.items() if condition(s)]
 
+    def overridden_keys(self) -> dict[str, list[str]]:
+        """For each sample, the settings in which it differs from the campaign."""
+        usual = asdict(self.campaign_settings)
+        return {
+            name: [
+                f"{section}.{key}"
+                for section, values in asdict(sample.settings).items()
+                for key, value in values.items()
+                if value != usual[section][key]
+            ]
+            for name, sample in self.samples.items()
+        }
+
     def refuse_names_that_a_shell_would_read(self) -> None:
         """Cluster plugins put the names into a command line inside double quotes."""
         for name in self.samples:

@@ -1,7 +1,6 @@
 """report.html: the answer first, then a section for each sample, then how it was made."""
 
 import json
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -25,6 +24,7 @@ def write_report(
     failures: Mapping[str, str],
     notices: Sequence[str],
     sections: Sequence[Path],
+    overridden: Mapping[str, Sequence[str]],
 ) -> None:
     """The figures come from the folders beside `path`, and from the optional stages' `sections`."""
 
@@ -36,8 +36,12 @@ def write_report(
     }
     made_from = {name: _provenance(found, folders[name]) for name, found in results.items()}
     settings = {name: _flattened(made.settings) for name, made in made_from.items()}
-    shared = _flattened(_provenance([], sections_in(path.parent)).settings)
-    usual = dict(sorted((_most_common([shared]) | _most_common(list(settings.values()))).items()))
+    shared = _provenance([], sections_in(path.parent))
+    usual, own = _flattened(shared.settings), {}
+    for name, used in settings.items():
+        # Sheet columns, which have no dot, are always a sample's own.
+        own[name] = {k: v for k, v in used.items() if "." not in k or k in overridden[name]}
+        usual |= {k: v for k, v in used.items() if k not in own[name]}
     samples = [
         {
             "name": name,
@@ -46,7 +50,7 @@ def write_report(
             "other_warnings": _other_warnings(found),
             "panels": embedded_panels(*folders[name]),
             "inputs": made_from[name].input_hashes,
-            "settings": {k: v for k, v in settings[name].items() if usual.get(k) != v},
+            "settings": own[name],
         }
         for name, found in results.items()
     ]
@@ -56,10 +60,11 @@ def write_report(
         samples=samples,
         overview=embedded_panels(path.parent / "figures"),
         closing=embedded_panels(*sections_in(path.parent)),
+        closing_inputs=shared.input_hashes,
         failures=failures,
         notices=notices,
         titles=TITLES,
-        settings=usual,
+        settings={key: usual[key] for key in sorted(usual) if "." in key},
         versions={"Python": python_version()} | {name: version(name) for name in LIBRARIES},
     )
 
@@ -86,15 +91,6 @@ def _provenance(results: Sequence[xr.Dataset], figure_folders: Sequence[Path]) -
 def _flattened(settings: Mapping[str, Any]) -> dict[str, str]:
     flat: dict[str, str] = {}
     for name, value in sorted(settings.items()):
-        items = value.items() if isinstance(value, dict) else [("", value)]
+        items = value.items() if isinstance(value, dict) and "." not in name else [("", value)]
         flat |= {f"{name}.{key}".rstrip("."): json.dumps(item).strip('"') for key, item in items}
     return flat
-
-
-def _most_common(settings: Sequence[Mapping[str, str]]) -> dict[str, str]:
-    """The usual value of each config key. Sheet columns, which have no dot, stay with samples."""
-    keys = sorted({key for used in settings for key in used if "." in key})
-    return {
-        key: Counter(used[key] for used in settings if key in used).most_common(1)[0][0]
-        for key in keys
-    }

@@ -45,8 +45,11 @@ def trend_panels(trend: xr.Dataset) -> Iterator[Panel]:
     for side, colour in (("length", canvas.BLUE), ("width", canvas.RED)):
         growth.plot(time, 60 * trend[f"growth_{side}_um_s"], color=colour, label=f"Mean {side}")
     growth.axhline(0, color=canvas.GREY, lw=0.6)
-    growth.set(xlabel=label, ylabel="Growth (µm/min)")
-    growth.legend()
+    growth.set(xlabel=label, ylabel="Growth (µm/min)", xlim=shape.get_xlim())
+    if np.isnan(trend["growth_length_um_s"]).all():
+        growth.set(title="Too little data for growth rates", yticks=[])
+    else:
+        growth.legend()
     clock = trend.attrs.get("time_source")
     shown = (
         "Sizes with their 95 % intervals beside the probe's own figure; shape; growth; and the "
