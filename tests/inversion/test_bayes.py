@@ -195,14 +195,15 @@ def test_sizes_from_frames_alone_have_an_interval(shapes_of, rng):
 
 
 @pytest.mark.parametrize(
-    ("fines_um", "needle_ratio", "chords"),
-    [(30, 0.25, 50_000), (36, 0.3, 5000)],  # with few chords, only the frames can tell
+    ("fines_um", "spread", "needle_ratio", "chords"),
+    # In the last, only the frames can tell.
+    [(30, 0.15, 0.25, 50_000), (30, 0.13, 0.25, 50_000), (36, 0.13, 0.3, 5000)],
 )
 def test_round_fines_too_small_to_be_imaged_are_not_taken_for_needles(
-    fines_um, needle_ratio, chords, cld_of, shapes_of, rng
+    fines_um, spread, needle_ratio, chords, cld_of, shapes_of, rng
 ):
     needles = Family(250, 0.2, needle_ratio, 0.1, 0, 0.25)
-    slurry = Slurry((Family(fines_um, 0.13, 0.8, 0.05), needles))
+    slurry = Slurry((Family(fines_um, spread, 0.8, 0.05), needles))
     cld = cld_of(Probe().scan(slurry, chords, rng), Probe().edges_um)
     result = estimate_sizes("bayes", cld, shapes_of(slurry, 1000, rng, 2000), None, Settings())
     truth = slurry.true_sizes(rng)
