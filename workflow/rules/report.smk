@@ -50,9 +50,7 @@ rule sample_figures:
     """A sample's figures, with their captions."""
     input:
         results=plan.results,
-        trend=plan.where(
-            lambda sample: sample.has_trend or sample.has_image_trend, "results/{sample}/trend.nc"
-        ),
+        trend=plan.where(lambda sample: sample.has_either_trend, "results/{sample}/trend.nc"),
         objects=plan.where(lambda sample: sample.row.images, stage("objects")),
         shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
     output:

@@ -1,6 +1,4 @@
-plan.targets += plan.each(
-    "results/{sample}/trend.csv", lambda sample: sample.has_trend or sample.has_image_trend
-)
+plan.targets += plan.each("results/{sample}/trend.csv", lambda sample: sample.has_either_trend)
 
 
 rule bayes_trend:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -106,11 +106,16 @@ def checked_settings(given: Mapping[str, Any], source: Path | str, prefix: str =
     raise InputError(source, f"{fault['input']!r} cannot be used", remedy, prefix + key)
 
 
+@cache
+def _setting_types() -> dict[str, dict[str, Any]]:
+    return {section.name: get_type_hints(section.type) for section in fields(Settings)}
+
+
 def _with_plain_choices(section: str, values: Any) -> Any:
     """`AUTO` as `auto`, and `Day first` as `day_first`. Free text, such as a name, stays."""
-    if not isinstance(values, Mapping) or section not in get_type_hints(Settings):
+    types = _setting_types().get(section)
+    if not isinstance(values, Mapping) or types is None:
         return {} if values is None else values
-    types = get_type_hints(get_type_hints(Settings)[section])
     plain = dict(values)
     for key, value in values.items():
         if isinstance(value, str) and get_origin(types.get(key)) is Literal:

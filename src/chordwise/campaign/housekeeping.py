@@ -18,13 +18,15 @@ def retire_outdated(folder: Path, outputs: Collection[str], samples: Collection[
     The results of a sample that was taken out of the sheet are left alone.
     """
     outdated = (Path(name) for name in current_outputs(folder) if name not in outputs)
-    _remove(folder, (path for path in outdated if _owner(path) in ("", *samples)))
+    _remove(folder, (path for path in outdated if sample_of(path) in ("", *samples)))
     write_text(folder / MANIFEST, json.dumps(sorted(outputs)))
 
 
 def withdraw(folder: Path, failed: Collection[str]) -> None:
     """Remove the answers of these samples, and the summaries that include them."""
-    _remove(folder, (p for p in map(Path, current_outputs(folder)) if _owner(p) in ("", *failed)))
+    _remove(
+        folder, (p for p in map(Path, current_outputs(folder)) if sample_of(p) in ("", *failed))
+    )
 
 
 def drop_old_caches(folder: Path, library: str) -> None:
@@ -35,7 +37,7 @@ def drop_old_caches(folder: Path, library: str) -> None:
             shutil.rmtree(other)
 
 
-def _owner(path: Path) -> str:
+def sample_of(path: Path) -> str:
     """The sample whose folder holds this output; empty for the whole campaign's."""
     return path.parts[1] if len(path.parts) > 2 and not belongs_to_campaign(path.parts[1]) else ""
 

@@ -32,6 +32,10 @@ class Sample:
         return self.row.cld is None and self.row.images is not None and self.row.mode == "series"
 
     @property
+    def has_either_trend(self) -> bool:
+        return self.has_trend or self.has_image_trend
+
+    @property
     def has_shapes(self) -> bool:
         return bool(self.row.images or self.row.particles)
 

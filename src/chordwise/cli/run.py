@@ -87,15 +87,13 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
 
 def _show_section_warnings(folder: Path, shown: dict[str, str]) -> None:
     """Trends and optional stages keep their warnings with their figures, not in the summary."""
-    from chordwise.campaign.housekeeping import current_outputs
+    from chordwise.campaign.housekeeping import current_outputs, sample_of
 
     for output in map(Path, current_outputs(folder)):
         if (index := folder / output / "captions.json").is_file():
             messages = (m for panel in json.loads(index.read_bytes()) for m in panel["warnings"])
-            # results/SAMPLE/X, or results/_STAGE_figures for the whole campaign.
-            owner = (
-                output.parts[1] if len(output.parts) > 2 else output.name.strip("_").split("_")[0]
-            )
+            # The whole campaign's are in results/_STAGE_figures.
+            owner = sample_of(output) or output.name.strip("_").split("_")[0]
             for message in dict.fromkeys(messages):
                 if message not in shown.get(owner, ""):
                     warn(f"{owner}: {message}")

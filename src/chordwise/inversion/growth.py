@@ -5,6 +5,8 @@ import xarray as xr
 
 from chordwise.arrays import Floats, Variable, labelled
 
+SIDES = ("length", "width")
+
 
 def growth_rates(trend: xr.Dataset, window: int) -> dict[str, Variable]:
     """Those of a trend's mean length and width."""
@@ -15,7 +17,7 @@ def growth_rates(trend: xr.Dataset, window: int) -> dict[str, Variable]:
             "um/s",
             f"growth of the mean {side}",
         )
-        for side in ("length", "width")
+        for side in SIDES
     }
 
 

@@ -5,13 +5,12 @@ import xarray as xr
 
 from chordwise.arrays import Floats, Ints, labelled
 from chordwise.caveats import warnings_of, with_warnings
-from chordwise.inversion.growth import growth_rate, growth_rates
+from chordwise.inversion.growth import SIDES, growth_rate, growth_rates
 from chordwise.inversion.images import size_edges_um, sizes_from_images
 from chordwise.priors.time_windows import clock_warnings, knot_times, nearest_objects, seconds
 
 GROWTH_WINDOW_ROWS = 7
 RESAMPLES = 100
-SIDES = ("length", "width")
 
 
 def follow_frames(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:

@@ -26,10 +26,8 @@ def sizes_from_images(
     """Lengths of the accepted objects, each counted for those that the frame's edge cut off."""
     length_um, weight = shapes["length_um"].values, shapes["edge_weight"].values
     edges_um = size_edges_um(shapes) if edges_um is None else edges_um
-    bins, bulk_um3 = (
-        np.digitize(length_um, edges_um) - 1,
-        length_um * shapes["width_um"].values ** 2,
-    )
+    bins = np.digitize(length_um, edges_um) - 1
+    bulk_um3 = length_um * shapes["width_um"].values ** 2
     rng = np.random.default_rng(0)
 
     def histograms(weights: np.ndarray) -> list[np.ndarray]:

@@ -89,10 +89,7 @@ class MorphologySettings(Section):
 
     @classmethod
     def restored(cls, values: Mapping[str, Any]) -> "MorphologySettings":
-        own = {k.removeprefix(PREFIX): v for k, v in values.items() if k.startswith(PREFIX)}
-        points = own["solubility_g_per_kg"]
-        own["solubility_g_per_kg"] = {float(text): value for text, value in points.items()}
-        return cls(**own)
+        return cls(**{k.removeprefix(PREFIX): v for k, v in values.items() if k.startswith(PREFIX)})
 
 
 MODEL_KEYS = ("solubility_g_per_kg", "crystal")

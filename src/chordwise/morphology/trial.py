@@ -21,10 +21,8 @@ def try_closed_loop(
     kinetics: xr.Dataset, recipe: xr.Dataset, settings: MorphologySettings
 ) -> xr.Dataset:
     batch, factors = planned_batch(kinetics, settings), by_side(settings.closed_loop_growth_factors)
-    vessel, rng = (
-        replace(batch, substance=batch.substance.faster(factors)),
-        np.random.default_rng(0),
-    )
+    vessel = replace(batch, substance=batch.substance.faster(factors))
+    rng = np.random.default_rng(0)
 
     def measure(profile: Profile, time_s: float) -> Floats:
         true_um = vessel.history(profile, np.array([0, time_s])).at(-1).mean_sizes_um

@@ -68,13 +68,12 @@ def particles_from_tables(tables: Sequence[Table], settings: ReadingSettings) ->
 def refuse_unsized_particles(tables: Sequence[Table]) -> None:
     """For tables in which no lengths and widths were found: say so if they list particles."""
     for table in tables:
-        for row in table.head:
-            if any(_OF_A_PARTICLE.match(words(cell[:50])) for cell in row.cells()):
-                remedy = (
-                    "In Morphologi, export Length and Width too. "
-                    "In ImageJ, tick Feret's diameter under Set Measurements, and measure again"
-                )
-                raise table.error("it lists particles without a length and a width", remedy, row)
+        if row := table.row_with_label(_OF_A_PARTICLE.match):
+            remedy = (
+                "In Morphologi, export Length and Width too. "
+                "In ImageJ, tick Feret's diameter under Set Measurements, and measure again"
+            )
+            raise table.error("it lists particles without a length and a width", remedy, row)
 
 
 def find_particle_columns(table: Table) -> ParticleColumns | None:

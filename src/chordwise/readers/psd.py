@@ -60,10 +60,9 @@ def psd_from_tables(tables: Sequence[Table], settings: ReadingSettings) -> xr.Da
 def refuse_summaries(tables: Sequence[Table]) -> None:
     """For tables in which no distribution was found: say so if they have its median."""
     for table in tables:
-        for row in table.head:
-            if any(MEDIAN.fullmatch(words(cell[:50])) for cell in row.cells()):
-                cause = "it has percentiles, but no size classes were found in it"
-                raise table.error(cause, "Export the records with their size classes", row)
+        if row := table.row_with_label(MEDIAN.fullmatch):
+            cause = "it has percentiles, but no size classes were found in it"
+            raise table.error(cause, "Export the records with their size classes", row)
 
 
 def curves_of(psd: xr.Dataset) -> list[SizeCurve]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
@@ -63,6 +63,11 @@ class Table:
         """The worksheet's name and the rows above the header."""
         above = (" ".join(row.cells()) for row in self.head if row.number < header.number)
         return [*filter(None, [self.worksheet]), *above]
+
+    def row_with_label(self, matches: Callable[[str], object]) -> Row | None:
+        """The first row of the head with such a cell, as `words` gives it."""
+        rows = (row for row in self.head if any(matches(words(cell[:50])) for cell in row.cells()))
+        return next(rows, None)
 
     def turned(self, start: int = 0) -> "Table":
         """The rows from `start` on as columns, which undoes a spreadsheet's Transpose."""

@@ -93,8 +93,7 @@ def particle_rows(shapes: xr.Dataset) -> list[Row]:
 
 def trend_rows(trend: xr.Dataset) -> Iterator[Row]:
     clock = np.char.replace(np.datetime_as_string(trend["time"].values, "s"), "NaT", "")
-    blank = np.full(len(clock), "")
-    table = trend.assign(time=("scan", clock), warnings=trend.get("scan_warning", ("scan", blank)))
+    table = trend.rename(scan_warning="warnings").assign(time=("scan", clock))
     for first in range(0, trend.sizes["scan"], ROWS_AT_ONCE):
         yield from rows_along(
             table.isel(scan=slice(first, first + ROWS_AT_ONCE)), "scan", TREND_COLUMNS

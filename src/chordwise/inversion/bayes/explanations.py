@@ -112,7 +112,9 @@ def _with_round_fines(
         return readings
     if by_chords + by_frames > 3 * DECISIVE_LOG_ODDS:
         return [Reading(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)]
-    return readings + [Reading(rounder[0].optics, ROUND_FINES)] * _answers_differ(model, both)
+    if _answers_differ(model, both):
+        return [*readings, Reading(rounder[0].optics, ROUND_FINES)]
+    return readings
 
 
 def _answers_differ(model: Model, explained: Iterable[tuple[int, Explanation]]) -> bool:
