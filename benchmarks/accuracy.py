@@ -19,20 +19,20 @@ import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
-from chordwise.analysis import estimate_sizes
+from chordwise.campaign.in_memory import estimate_sizes
 from chordwise.campaign.settings import Settings
-from chordwise.distribution import PERCENTILE_NAMES
-from chordwise.imaging.detect import detect_objects
-from chordwise.imaging.frames import list_frames
-from chordwise.imaging.shapes import describe_shapes
-from chordwise.intervals import limit_name
-from chordwise.readers.chord_statistics import square_weighted_mean_um
+from chordwise.core.distribution import PERCENTILE_NAMES
+from chordwise.fitting.intervals import limit_name
+from chordwise.imaging.detectors.detect import detect_objects
+from chordwise.imaging.frames.folder import list_frames
+from chordwise.imaging.measures.shapes import describe_shapes
+from chordwise.readers.chords.statistics import square_weighted_mean_um
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import write_frame
 from chordwise.simulation.habits import Prism, Spheroid
-from chordwise.simulation.ideal import cld_dataset, exact_shapes
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
+from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
 
 KINDS = ("beads", "rough beads", "needles", "prisms", "rods", "tumbling", "two modes", "skewed")
 METHODS = ("bayes", "images", "method1", "method2", "chords")

@@ -14,11 +14,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from chordwise.morphology.balance import seeded, simulate
-from chordwise.morphology.controller import Controller
-from chordwise.morphology.cooling import optimise_cooling
-from chordwise.morphology.laws import Nucleation
-from chordwise.morphology.substances import KDP, POTASH_ALUM
+from chordwise.process.morphology.balance import seeded, simulate
+from chordwise.process.morphology.controller import Controller
+from chordwise.process.morphology.cooling import optimise_cooling
+from chordwise.process.morphology.laws import Nucleation
+from chordwise.process.morphology.substances import KDP, POTASH_ALUM
 from chordwise.validation.cases import shape_control as case
 
 BATCH = case.batch()

@@ -19,9 +19,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from chordwise.imaging.detect import detect_objects
-from chordwise.imaging.frame_files import frame_files
-from chordwise.imaging.frames import list_frames
+from chordwise.imaging.detectors.detect import detect_objects
+from chordwise.imaging.frames.files import frame_files
+from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.settings import DetectionSettings, FrameSettings
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.example import SAMPLES

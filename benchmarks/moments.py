@@ -14,10 +14,10 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import gammaln
 
-from chordwise.arrays import Floats
-from chordwise.dynamics.moments.mixture import size_figures
-from chordwise.dynamics.moments.reconstruct import reconstruct
-from chordwise.readers.moments import read_moments
+from chordwise.core.arrays import Floats
+from chordwise.process.moments.mixture import size_figures
+from chordwise.process.moments.reconstruct import reconstruct
+from chordwise.readers.sizes.moments import read_moments
 
 ROWS, BASELINE_ROWS = 100_000, 200
 ORDERS = np.arange(6)

@@ -12,16 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from chordwise.forward.diffraction_settings import DiffractionSettings
-from chordwise.forward.optical_bench import bench_of, with_optics
-from chordwise.forward.scattering_matrix import sphere_matrices
+from chordwise.diffraction.inversion import sizes_from_scattering
+from chordwise.diffraction.matrix import sphere_matrices
+from chordwise.diffraction.optical_bench import bench_of, with_optics
+from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.fusion.pareto import pareto_problem
 from chordwise.fusion.pareto_curve import pareto_curve
-from chordwise.inversion.diffraction import sizes_from_scattering
-from chordwise.simulation.ideal import cld_dataset
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.validation.cases.fusion import BEADS, RODS
+from chordwise.validation.ideal_measurements import cld_dataset
 
 
 def main() -> None:

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from chordwise.arrays import Floats
-from chordwise.readers.cld import read_cld
+from chordwise.core.arrays import Floats
+from chordwise.readers.chords.cld import read_cld
 from chordwise.simulation.export import write_icfbrm
 
 EDGES_UM = np.geomspace(1, 1000, 101)

@@ -15,19 +15,19 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from chordwise.distribution import normalised
-from chordwise.forward.chord_matrix import chord_matrices
-from chordwise.inversion.bayes.count_fit import fit_from_cold
-from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.model import Model, Optics
-from chordwise.inversion.bayes.posterior import draw
-from chordwise.inversion.bayes.series import DRAWS, follow_run
-from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-from chordwise.priors.settings import ShapeModelSettings
-from chordwise.priors.shape_prior import shape_prior
-from chordwise.simulation.ideal import cld_dataset, exact_shapes
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.bayes.model import Model, Optics
+from chordwise.chords.bayes.posterior import draw
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.kernels.matrix import chord_matrices
+from chordwise.core.distribution import normalised
+from chordwise.fitting.spline_fit import fit_from_cold
+from chordwise.process.trends.series import DRAWS, follow_run
+from chordwise.shape.prior import shape_prior
+from chordwise.shape.settings import ShapeModelSettings
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
+from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
 
 STAGES, CHORDS_PER_SCAN, DURATION_S, SAMPLED = 50, 10_000, 20_000, 20
 

@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 from chordwise.validation.cases import two_shapes as case
 
 

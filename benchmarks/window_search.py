@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy.optimize import leastsq
 
-from chordwise.arrays import Floats
-from chordwise.distribution import normalised
-from chordwise.inversion.published.window import Window, window_matrix, window_residuals
-from chordwise.inversion.settings import WindowSettings
-from chordwise.priors.published import Candidate, method1_prior
-from chordwise.priors.settings import Method1Settings
+from chordwise.chords.published.prior import Candidate, method1_prior
+from chordwise.chords.published.settings import WindowSettings
+from chordwise.chords.published.window import Window, window_matrix, window_residuals
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import normalised
+from chordwise.shape.settings import Method1Settings
 from chordwise.simulation.example import SAMPLES
 from chordwise.simulation.probe import Probe
 

@@ -1,8 +1,8 @@
 from chordwise.campaign.job import running
-from chordwise.caveats import with_warnings
-from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-from chordwise.inversion.bayes.solution_warnings import TWO_SHAPES
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.bayes.solution_warnings import TWO_SHAPES
+from chordwise.core.caveats import with_warnings
 
 with running(globals()) as job:
     stages = job.read("cld"), job.read("prior"), job.read("matrices")

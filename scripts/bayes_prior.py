@@ -1,6 +1,6 @@
 from chordwise.campaign.job import running
-from chordwise.priors.settings import ShapeModelSettings
-from chordwise.priors.shape_prior import shape_prior
+from chordwise.shape.prior import shape_prior
+from chordwise.shape.settings import ShapeModelSettings
 
 with running(globals()) as job:
     shapes, settings = job.read_optional("shapes"), job.settings("shape_model", ShapeModelSettings)

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.inversion.bayes.series import follow_run
-from chordwise.inversion.bayes.settings import SeriesSettings
+from chordwise.chords.bayes.settings import SeriesSettings
+from chordwise.process.trends.series import follow_run
 from chordwise.reports.tables import trend_rows, write_csv
 
 with running(globals()) as job:

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.morphology.settings import MorphologySettings
-from chordwise.morphology.tables import closed_loop_rows
-from chordwise.morphology.trial import try_closed_loop
+from chordwise.process.morphology.settings import MorphologySettings
+from chordwise.process.morphology.tables import closed_loop_rows
+from chordwise.process.morphology.trial import try_closed_loop
 from chordwise.reports.tables import write_csv
 
 with running(globals()) as job:

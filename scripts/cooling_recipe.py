@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.morphology.recipe import design_recipe
-from chordwise.morphology.settings import MorphologySettings
-from chordwise.morphology.tables import recipe_rows
+from chordwise.process.morphology.recipe import design_recipe
+from chordwise.process.morphology.settings import MorphologySettings
+from chordwise.process.morphology.tables import recipe_rows
 from chordwise.reports.tables import write_csv
 
 with running(globals()) as job:

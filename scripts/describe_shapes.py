@@ -1,6 +1,6 @@
 from chordwise.campaign.job import running
+from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.imaging.settings import ShapeSettings
-from chordwise.imaging.shapes import describe_shapes
 
 with running(globals()) as job:
     settings = job.settings("shapes", ShapeSettings)

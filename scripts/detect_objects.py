@@ -1,6 +1,6 @@
 from chordwise.campaign.digests import cache_folder
 from chordwise.campaign.job import running
-from chordwise.imaging.detect import detect_objects
+from chordwise.imaging.detectors.detect import detect_objects
 from chordwise.imaging.settings import DetectionSettings
 
 with running(globals()) as job:

@@ -1,5 +1,5 @@
 from chordwise.campaign.job import running
-from chordwise.inversion.diffraction import sizes_from_scattering
+from chordwise.diffraction.inversion import sizes_from_scattering
 
 with running(globals()) as job:
     shapes = job.read_optional("shapes")

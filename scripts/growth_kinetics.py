@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.morphology.kinetics import identify
-from chordwise.morphology.settings import MorphologySettings
-from chordwise.morphology.tables import kinetics_rows, left_out_rows
+from chordwise.process.morphology.kinetics import identify
+from chordwise.process.morphology.settings import MorphologySettings
+from chordwise.process.morphology.tables import kinetics_rows, left_out_rows
 from chordwise.reports.tables import write_csv
 
 with running(globals()) as job:

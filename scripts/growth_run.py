@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
-from chordwise.caveats import warnings_of, with_warnings
-from chordwise.morphology.runs import measured_run, require_followed_shape
-from chordwise.readers.process_table import read_process_table
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.process.morphology.runs import measured_run, require_followed_shape
+from chordwise.readers.logs.process_table import read_process_table
 from chordwise.readers.settings import ReadingSettings
 
 with running(globals()) as job:

@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
-from chordwise.caveats import with_warnings
-from chordwise.inversion.images import sizes_from_images
-from chordwise.priors.time_windows import latest_objects
+from chordwise.core.caveats import with_warnings
+from chordwise.shape.image_sizes import sizes_from_images
+from chordwise.shape.time_windows import latest_objects
 
 with running(globals()) as job:
     shapes = job.read("shapes")

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.inversion.image_trend import follow_frames
+from chordwise.process.trends.image_trend import follow_frames
 from chordwise.reports.tables import trend_rows, write_csv
 
 with running(globals()) as job:

@@ -1,6 +1,6 @@
 from chordwise.campaign.job import running
+from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.fusion.joint import joint_sizes
-from chordwise.inversion.bayes.settings import ProbeSettings
 
 with running(globals()) as job:
     chords = job.read("cld"), job.read("prior"), job.read("matrices"), job.read("by_chords")

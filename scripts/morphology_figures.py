@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.caveats import warnings_of
+from chordwise.core.caveats import warnings_of
 from chordwise.reports.figures.morphology_kinetics import kinetics_panels
 from chordwise.reports.figures.morphology_recipe import closed_loop_panel, recipe_panels
 from chordwise.reports.sample_figures import save_panels

@@ -1,5 +1,5 @@
 from chordwise.campaign.job import running
-from chordwise.inversion.published.fit import fit_number
+from chordwise.chords.published.fit import fit_number
 
 with running(globals()) as job:
     job.write(fit_number(job.read("matrices")))

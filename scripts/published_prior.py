@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
-from chordwise.priors.published import method1_prior, method2_prior
-from chordwise.priors.settings import Method1Settings, Method2Settings
-from chordwise.priors.time_windows import latest_objects
+from chordwise.chords.published.prior import method1_prior, method2_prior
+from chordwise.shape.settings import Method1Settings, Method2Settings
+from chordwise.shape.time_windows import latest_objects
 
 with running(globals()) as job:
     shapes = job.read_optional("shapes")

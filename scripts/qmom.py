@@ -1,10 +1,10 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.caveats import warnings_of
-from chordwise.dynamics.moments.forecast import forecast
-from chordwise.dynamics.moments.tables import FORECAST_COLUMNS, curve_rows
-from chordwise.dynamics.settings import QmomSettings
+from chordwise.core.caveats import warnings_of
+from chordwise.process.moments.forecast import forecast
+from chordwise.process.moments.tables import FORECAST_COLUMNS, curve_rows
+from chordwise.process.settings import QmomSettings
 from chordwise.reports.figures.qmom import qmom_panels
 from chordwise.reports.sample_figures import save_panels
 from chordwise.reports.tables import rows_along, write_csv

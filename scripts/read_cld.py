@@ -1,5 +1,5 @@
 from chordwise.campaign.job import running
-from chordwise.readers.cld import read_cld
+from chordwise.readers.chords.cld import read_cld
 from chordwise.readers.settings import ReadingSettings
 
 with running(globals()) as job:

@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
-from chordwise.forward.diffraction_settings import DiffractionSettings
-from chordwise.forward.optical_bench import with_optics
-from chordwise.readers.diffraction import read_diffraction
+from chordwise.diffraction.optical_bench import with_optics
+from chordwise.diffraction.settings import DiffractionSettings
+from chordwise.readers.scattering.intensities import read_diffraction
 from chordwise.readers.settings import ReadingSettings
 
 with running(globals()) as job:

@@ -1,6 +1,6 @@
 from chordwise.campaign.digests import folder_digests
 from chordwise.campaign.job import running
-from chordwise.imaging.frames import list_frames
+from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.settings import FrameSettings
 
 with running(globals()) as job:

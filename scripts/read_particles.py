@@ -1,8 +1,8 @@
 from chordwise.campaign.job import running
-from chordwise.imaging.particle_table import shapes_from_table
+from chordwise.imaging.measures.particle_table import shapes_from_table
 from chordwise.imaging.settings import ShapeSettings
-from chordwise.readers.particles import read_particles
 from chordwise.readers.settings import ReadingSettings
+from chordwise.readers.sizes.particles import read_particles
 
 with running(globals()) as job:
     particles = read_particles(job.source, job.settings("reading", ReadingSettings))

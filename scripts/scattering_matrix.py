@@ -5,8 +5,8 @@ from filelock import FileLock
 from chordwise.campaign.digests import cache_folder, digest_of
 from chordwise.campaign.job import running
 from chordwise.campaign.store import open_stage, write_stage
-from chordwise.errors import InputError
-from chordwise.forward.optical_bench import bench_of
+from chordwise.core.errors import InputError
+from chordwise.diffraction.optical_bench import bench_of
 
 with running(globals()) as job:
     bench = bench_of(job.read("scattering"))
@@ -18,7 +18,7 @@ with running(globals()) as job:
             spheres = open_stage(cached)
             print(f"Reused {cached}.")
         except InputError:
-            from chordwise.forward.scattering_matrix import sphere_matrices
+            from chordwise.diffraction.matrix import sphere_matrices
 
             print(f"No usable {cached} yet: computing it.")
             spheres = sphere_matrices(bench)

@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
-from chordwise.inversion.measured import representative_cld
-from chordwise.inversion.published.window import search_windows
-from chordwise.inversion.settings import WindowSettings
+from chordwise.chords.measured import representative_cld
+from chordwise.chords.published.settings import WindowSettings
+from chordwise.chords.published.window import search_windows
 
 with running(globals()) as job:
     measured = representative_cld(job.read("cld"), series=job.series)

@@ -1,15 +1,15 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
-from chordwise.caveats import warnings_of
-from chordwise.dynamics.settings import TwoShapesSettings
-from chordwise.dynamics.two_shapes.separate import (
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.core.caveats import warnings_of
+from chordwise.process.settings import TwoShapesSettings
+from chordwise.process.two_shapes.separate import (
     CURVE_COLUMNS,
     SHARE_COLUMNS,
     separate_shapes,
     table_rows,
 )
-from chordwise.inversion.bayes.settings import ProbeSettings
 from chordwise.reports.figures.two_shapes import two_shapes_panels
 from chordwise.reports.sample_figures import save_panels
 from chordwise.reports.tables import write_csv

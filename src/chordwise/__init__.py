@@ -6,8 +6,8 @@ The names in `__all__` are the Python API. Everything else is internal and may c
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from chordwise.errors import InputError
-from chordwise.version import __version__
+from chordwise.core.errors import InputError
+from chordwise.core.version import __version__
 
 if TYPE_CHECKING:
     from chordwise.api import invert, invert_series, measure_frames, open_result, read_cld

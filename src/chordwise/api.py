@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import xarray as xr
 
-from chordwise.analysis import estimate_sizes, estimate_trend, measure_folder
 from chordwise.campaign.config import checked_settings
+from chordwise.campaign.in_memory import estimate_sizes, estimate_trend, measure_folder
 from chordwise.campaign.settings import Settings
 from chordwise.campaign.store import open_stage
-from chordwise.errors import InputError
-from chordwise.readers import cld as cld_reader
+from chordwise.core.errors import InputError
+from chordwise.readers.chords import cld as cld_reader
 
 Orientation = Literal["flat", "random"]
 

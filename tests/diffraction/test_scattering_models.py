@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.special import j1, roots_legendre
 
-from chordwise.forward.fraunhofer import REDUCED_Q, diffraction_matrix, unit_patterns
-from chordwise.forward.hit_weighted import hits_longer
-from chordwise.forward.mie import mie_intensities, mie_matrix
-from chordwise.forward.optical_bench import Bench
-from chordwise.priors.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
-from chordwise.priors.solids import Solid
+from chordwise.chords.kernels.hit_weighted import hits_longer
+from chordwise.core.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
+from chordwise.diffraction.fraunhofer import REDUCED_Q, diffraction_matrix, unit_patterns
+from chordwise.diffraction.mie import mie_intensities, mie_matrix
+from chordwise.diffraction.optical_bench import Bench
+from chordwise.geometry.solids import Solid
 from chordwise.simulation.habits import Prism, Spheroid
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.simulation.slurry import Family, Slurry

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from chordwise.caveats import warnings_of
-from chordwise.forward.chord_matrix import chord_matrices
-from chordwise.forward.diffraction_settings import DiffractionSettings
-from chordwise.forward.optical_bench import bench_of, with_optics
-from chordwise.forward.scattering_matrix import sphere_matrices
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.kernels.matrix import chord_matrices
+from chordwise.core.caveats import warnings_of
+from chordwise.diffraction.matrix import sphere_matrices
+from chordwise.diffraction.optical_bench import bench_of, with_optics
+from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.fusion.frames import FrameWitness
 from chordwise.fusion.joint import joint_sizes
-from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-from chordwise.priors.settings import ShapeModelSettings
-from chordwise.priors.shape_prior import shape_prior
 from chordwise.reports.figures.fusion import sensors_panel
+from chordwise.shape.prior import shape_prior
+from chordwise.shape.settings import ShapeModelSettings
 from chordwise.simulation.habits import Prism
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer

@@ -7,10 +7,10 @@ import xarray as xr
 from PIL import Image
 from scipy.ndimage import gaussian_filter
 
-from chordwise.imaging.detect import detect_objects
-from chordwise.imaging.frames import list_frames
+from chordwise.imaging.detectors.detect import detect_objects
+from chordwise.imaging.frames.folder import list_frames
+from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
-from chordwise.imaging.shapes import describe_shapes
 
 ROWS, COLUMNS = 300, 400
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chordwise.campaign.config import read_config
-from chordwise.errors import InputError
-from chordwise.readers.cld import read_cld
+from chordwise.campaign.sheet import read_sheet
+from chordwise.core.errors import InputError
+from chordwise.readers.chords.cld import read_cld
 from chordwise.readers.recognise import read_any
-from chordwise.readers.sheet import read_sheet
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 LAYOUTS = st.sampled_from(["icfbrm", "rows", "columns"])

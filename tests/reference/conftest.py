@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from chordwise.readers.psd import read_psd
+from chordwise.readers.sizes.psd import read_psd
 
 
 @pytest.fixture

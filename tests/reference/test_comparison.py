@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from chordwise.distribution import size_result
-from chordwise.errors import InputError
+from chordwise.core.distribution import size_result
+from chordwise.core.errors import InputError
 from chordwise.reference.basis import on_basis
 from chordwise.reference.comparison import compare, comparison_rows
 from chordwise.reference.repeats import choose_records

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 from chordwise.campaign.command import workflow_root
-from chordwise.priors.settings import Method1Settings
+from chordwise.shape.settings import Method1Settings
 
 AWKWARD = "Probe ä 3 & $(x) 'b'"
 

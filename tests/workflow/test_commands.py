@@ -1,7 +1,7 @@
 import pytest
 
 from chordwise.campaign.samples import load_campaign
-from chordwise.imaging.frame_files import frame_files
+from chordwise.imaging.frames.files import frame_files
 from chordwise.validation.cases import CASES
 
 

@@ -42,9 +42,9 @@ def test_a_campaign_with_scattering(tmp_path, chordwise, write_beads, write_camp
 
 def test_other_samples_import_nothing_of_it():
     code = (
-        "import sys, chordwise.campaign.plan, chordwise.analysis, chordwise.reports.sample_figures;"
-        "print(*sys.modules)"
+        "import sys, chordwise.campaign.plan, chordwise.campaign.in_memory,"
+        "chordwise.reports.sample_figures; print(*sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    costly = ("miepython", "numba", "chordwise.fusion", "chordwise.inversion.diffraction")
+    costly = ("miepython", "numba", "chordwise.fusion", "chordwise.diffraction.inversion")
     assert not [name for name in done.stdout.split() if name.startswith(costly)]

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chordwise.errors import InputError
-from chordwise.morphology.selection import growth_runs
-from chordwise.morphology.settings import MorphologySettings
+from chordwise.core.errors import InputError
+from chordwise.process.morphology.selection import growth_runs
+from chordwise.process.morphology.settings import MorphologySettings
 from chordwise.simulation.crystalliser import SEEDS, Crystalliser, record_run
 
 CONFIG = """

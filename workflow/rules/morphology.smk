@@ -1,8 +1,8 @@
 import sys
 
-from chordwise.errors import InputError
-from chordwise.morphology.selection import growth_runs
-from chordwise.morphology.settings import LOOP_KEYS, MODEL_KEYS, RECIPE_KEYS
+from chordwise.core.errors import InputError
+from chordwise.process.morphology.selection import growth_runs
+from chordwise.process.morphology.settings import LOOP_KEYS, MODEL_KEYS, RECIPE_KEYS
 
 MORPHOLOGY = plan.campaign_settings.morphology
 try:

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
-from chordwise.errors import InputError
+from chordwise.core.errors import InputError
 
 # Options with which Snakemake answers a question instead of running jobs.
 _QUESTION = re.compile(

@@ -12,10 +12,10 @@ import yaml
 from pydantic import TypeAdapter, ValidationError
 
 from chordwise.campaign.settings import Settings
-from chordwise.errors import InputError
-from chordwise.readers.decoding import decode
-from chordwise.readers.files import read_bytes
-from chordwise.readers.table import words
+from chordwise.core.errors import InputError
+from chordwise.readers.tables.decoding import decode
+from chordwise.readers.tables.files import read_bytes
+from chordwise.readers.tables.table import words
 
 CONFIG_NAME = "config.yaml"
 DEFAULT_SHEET = "samples.tsv"

@@ -9,9 +9,9 @@ import os
 import time
 from pathlib import Path
 
-from chordwise.atomic import write_text
-from chordwise.errors import InputError
-from chordwise.imaging.frame_files import frame_files, mask_files
+from chordwise.core.atomic import write_text
+from chordwise.core.errors import InputError
+from chordwise.imaging.frames.files import frame_files, mask_files
 
 STATE = Path(".chordwise")
 UNREADABLE = "unreadable"

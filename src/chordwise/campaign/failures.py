@@ -4,8 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
-from chordwise.atomic import write_text
 from chordwise.campaign.digests import STATE, digest_of
+from chordwise.core.atomic import write_text
 
 FOLDER = STATE / "failures"
 # Set for the second pass of a run, which summarises the samples that did not fail.

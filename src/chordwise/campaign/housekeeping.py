@@ -5,9 +5,9 @@ import shutil
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from chordwise.atomic import write_text
 from chordwise.campaign.digests import STATE, cache_folder
-from chordwise.readers.sample_names import belongs_to_campaign
+from chordwise.campaign.sample_names import belongs_to_campaign
+from chordwise.core.atomic import write_text
 
 MANIFEST = STATE / "outputs.json"
 

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from chordwise.campaign.failures import record_failure
 from chordwise.campaign.progress import PROGRESS_MARK
-from chordwise.caveats import warnings_of
-from chordwise.errors import InputError
-from chordwise.provenance import Provenance
+from chordwise.core.caveats import warnings_of
+from chordwise.core.errors import InputError
+from chordwise.core.provenance import Provenance
 
 if TYPE_CHECKING:
     import xarray as xr

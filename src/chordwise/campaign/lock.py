@@ -12,9 +12,9 @@ from pathlib import Path
 import psutil
 from filelock import FileLock, Timeout
 
-from chordwise.atomic import write_text
 from chordwise.campaign.digests import STATE
-from chordwise.errors import InputError
+from chordwise.core.atomic import write_text
+from chordwise.core.errors import InputError
 
 # Present while Snakemake runs. If it is there at the start, the last run did not end cleanly.
 RUNNING = STATE / "running.json"

@@ -12,12 +12,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from chordwise.atomic import write_text
 from chordwise.campaign.digests import input_digest, library_digest, masks_digest
 from chordwise.campaign.failures import WITHOUT_FAILED, record_failure, recorded_failures
 from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated
 from chordwise.campaign.samples import Sample, load_campaign
-from chordwise.errors import InputError
+from chordwise.core.atomic import write_text
+from chordwise.core.errors import InputError
 
 PerSample = Callable[[Any], Any]  # of Snakemake's wildcards
 

@@ -17,7 +17,7 @@ from chordwise.campaign.housekeeping import withdraw
 from chordwise.campaign.lock import supervised
 from chordwise.campaign.progress import follow
 from chordwise.campaign.samples import Campaign
-from chordwise.errors import InputError
+from chordwise.core.errors import InputError
 
 RUN_LOG = Path("logs/snakemake.log")
 _FAILED_JOB = re.compile(r"^\s+log: (logs/samples/([^/]+)/.+?\.log).* \(check log", re.MULTILINE)

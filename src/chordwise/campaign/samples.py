@@ -8,9 +8,9 @@ from typing import Any
 
 from chordwise.campaign.config import CONFIG_NAME, read_config
 from chordwise.campaign.settings import Settings
-from chordwise.errors import InputError
-from chordwise.methods import methods_for
-from chordwise.readers.sheet import SampleRow, read_sheet
+from chordwise.campaign.sheet import SampleRow, read_sheet
+from chordwise.core.errors import InputError
+from chordwise.core.methods import methods_for
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from chordwise.dynamics.settings import QmomSettings, TwoShapesSettings
-from chordwise.forward.diffraction_settings import DiffractionSettings
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.published.settings import SmoothingSettings, WindowSettings
+from chordwise.core.setting import Section
+from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
-from chordwise.inversion.bayes.settings import ProbeSettings, SeriesSettings
-from chordwise.inversion.settings import SmoothingSettings, WindowSettings
-from chordwise.morphology.settings import MorphologySettings
-from chordwise.priors.settings import Method1Settings, Method2Settings, ShapeModelSettings
+from chordwise.process.morphology.settings import MorphologySettings
+from chordwise.process.settings import QmomSettings, TwoShapesSettings
 from chordwise.readers.settings import ReadingSettings
 from chordwise.reference.settings import ReferenceSettings
-from chordwise.setting import Section
+from chordwise.shape.settings import Method1Settings, Method2Settings, ShapeModelSettings
 
 
 @dataclass(frozen=True)

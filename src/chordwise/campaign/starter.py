@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-from chordwise.atomic import write_text
 from chordwise.campaign.config import CONFIG_NAME, DEFAULT_SHEET
 from chordwise.campaign.config_text import default_config_text
-from chordwise.errors import InputError
+from chordwise.core.atomic import write_text
+from chordwise.core.errors import InputError
 
 EMPTY_SHEET = "sample\tcld\timages\tpixel_size_um\taspect_ratio\torientation\tmode\n"
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from chordwise.atomic import replacing
-from chordwise.errors import InputError
-from chordwise.version import FORMAT_VERSION, __version__
+from chordwise.core.atomic import replacing
+from chordwise.core.errors import InputError
+from chordwise.core.version import FORMAT_VERSION, __version__
 
 COMPRESS_ABOVE_BYTES = 50_000
 

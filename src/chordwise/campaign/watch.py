@@ -9,7 +9,7 @@ from typing import Any
 
 from chordwise.campaign.config import CONFIG_NAME, read_config
 from chordwise.campaign.samples import load_campaign
-from chordwise.errors import InputError
+from chordwise.core.errors import InputError
 
 LOOK_EVERY_S = 2.0
 

@@ -8,8 +8,8 @@ from typing import Any, get_args
 
 import click
 
-from chordwise.caveats import warnings_of
 from chordwise.cli.terminal import warn
+from chordwise.core.caveats import warnings_of
 from chordwise.readers.settings import ReadingSettings
 
 _RECORDS_AT_EACH_END = 5

@@ -64,11 +64,11 @@ def invert(
 
     from tqdm import tqdm
 
-    from chordwise.analysis import estimate_sizes, measure_folder
     from chordwise.campaign.config import read_config
+    from chordwise.campaign.in_memory import estimate_sizes, measure_folder
     from chordwise.campaign.settings import Settings
-    from chordwise.methods import methods_for
-    from chordwise.readers.cld import read_cld
+    from chordwise.core.methods import methods_for
+    from chordwise.readers.chords.cld import read_cld
     from chordwise.reports.figures.canvas import save_figure
     from chordwise.reports.figures.sizes import sizes_and_fit
     from chordwise.reports.tables import distribution_rows, summary_rows, write_csv

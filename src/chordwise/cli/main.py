@@ -10,8 +10,8 @@ from chordwise.cli.invert import invert
 from chordwise.cli.moments import moments
 from chordwise.cli.run import run
 from chordwise.cli.validate import validate
-from chordwise.errors import InputError
-from chordwise.version import __version__
+from chordwise.core.errors import InputError
+from chordwise.core.version import __version__
 
 
 @click.group(

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from chordwise.cli.terminal import warn
-from chordwise.dynamics.settings import FamilyName
+from chordwise.process.settings import FamilyName
 
 if TYPE_CHECKING:
-    from chordwise.arrays import Floats
-    from chordwise.dynamics.moments.reconstruct import Reconstruction
-    from chordwise.readers.moments import MomentTable
+    from chordwise.core.arrays import Floats
+    from chordwise.process.moments.reconstruct import Reconstruction
+    from chordwise.readers.sizes.moments import MomentTable
 
 MOST_ROWS_SHOWN, MOST_CURVES_WRITTEN = 20, 1000
 LIGHTEST_KG_M3, HEAVIEST_KG_M3 = 100, 25000
@@ -77,10 +77,10 @@ def moments(
 
     import numpy as np
 
-    from chordwise.dynamics.moments.mixture import total_moment
-    from chordwise.dynamics.moments.reconstruct import count_from_loading, reconstruct
-    from chordwise.dynamics.moments.tables import parameter_rows
-    from chordwise.readers.moments import read_moments
+    from chordwise.process.moments.mixture import total_moment
+    from chordwise.process.moments.reconstruct import count_from_loading, reconstruct
+    from chordwise.process.moments.tables import parameter_rows
+    from chordwise.readers.sizes.moments import read_moments
 
     table = read_moments(file, unit)
     found = reconstruct(table, family)
@@ -123,9 +123,9 @@ def _write(
     found: Reconstruction,
     counts: Floats,
 ) -> None:
-    from chordwise.dynamics.moments.mixture import at_rows
-    from chordwise.dynamics.moments.reconstruct import binned
-    from chordwise.dynamics.moments.tables import curve_rows
+    from chordwise.process.moments.mixture import at_rows
+    from chordwise.process.moments.reconstruct import binned
+    from chordwise.process.moments.tables import curve_rows
     from chordwise.reports.figures.canvas import save_figure
     from chordwise.reports.figures.moments import distributions_figure, evenly_chosen
     from chordwise.reports.tables import write_csv

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from chordwise.cli.terminal import show_results, warn
-from chordwise.errors import InputError
+from chordwise.core.errors import InputError
 
 INTERRUPTED = 130
 

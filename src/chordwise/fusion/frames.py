@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats
-from chordwise.distribution import normalised
-from chordwise.inversion.bayes.explanations import STRAY_OBJECTS, TRUSTED_OBJECTS
+from chordwise.chords.bayes.explanations import STRAY_OBJECTS, TRUSTED_OBJECTS
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import normalised
 
 # Frames lose the smallest objects to blur and the largest to their edges, in ways that no model
 # here knows. So only the spread of lengths between these shares of the objects is evidence.

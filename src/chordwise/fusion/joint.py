@@ -3,21 +3,21 @@
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
-from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import normalised
+from chordwise.chords.bayes import diagnostics
+from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Reading
+from chordwise.chords.bayes.model import Model
+from chordwise.chords.bayes.result import Solution, bayes_result, restored_readings
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.solution_warnings import TWO_SHAPES, solution_warnings
+from chordwise.chords.bayes.timeline import case_at, case_positions, nearest_case
+from chordwise.chords.measured import last_scan, representative_cld, with_cld_fit
+from chordwise.core.arrays import Floats, labelled
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.core.distribution import normalised
+from chordwise.diffraction.inversion import scattering_warnings
+from chordwise.diffraction.signal import with_scattering_fit
 from chordwise.fusion.frames import FrameWitness
 from chordwise.fusion.sensors import Light, Sensors
-from chordwise.inversion.bayes import diagnostics
-from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.inversion.bayes.model import Model
-from chordwise.inversion.bayes.result import Solution, bayes_result, restored_readings
-from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.inversion.bayes.solution_warnings import TWO_SHAPES, solution_warnings
-from chordwise.inversion.bayes.timeline import case_at, case_positions, nearest_case
-from chordwise.inversion.diffraction import scattering_warnings
-from chordwise.inversion.diffraction_signal import with_scattering_fit
-from chordwise.inversion.measured import last_scan, representative_cld, with_cld_fit
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import leastsq
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 
 WIDTH_LIMITS = (0.05, 1.0)  # standard deviations of ln(size); the first is about one size bin
 MOST_EVALUATIONS, TOLERANCE = 100, 1e-5

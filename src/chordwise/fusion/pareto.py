@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Bools, Floats, labelled
-from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import bin_edges, normalised, size_result
-from chordwise.forward.li_wilkinson import chord_probabilities, transformation_matrix
+from chordwise.chords.bayes.model import FEWEST_BINS
+from chordwise.chords.kernels.li_wilkinson import chord_probabilities, transformation_matrix
+from chordwise.chords.measured import POOR_FIT_ERROR, representative_cld, with_cld_fit
+from chordwise.core.arrays import Bools, Floats, labelled
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.core.distribution import bin_edges, normalised, size_result
+from chordwise.core.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
+from chordwise.diffraction.inversion import sphere_bins
+from chordwise.diffraction.signal import Signal, mean_signal, with_scattering_fit
 from chordwise.fusion.mixture import Mixtures, Objective
 from chordwise.fusion.pareto_curve import pareto_curve
-from chordwise.inversion.bayes.model import FEWEST_BINS
-from chordwise.inversion.diffraction import sphere_bins
-from chordwise.inversion.diffraction_signal import Signal, mean_signal, with_scattering_fit
-from chordwise.inversion.measured import POOR_FIT_ERROR, representative_cld, with_cld_fit
-from chordwise.priors.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
 
 # Repeats of an empty channel have no scatter at all. As a share of the fullest channel.
 CHORDS_FLOOR = 0.002

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit
 
-from chordwise.arrays import Bools, Floats
+from chordwise.core.arrays import Bools, Floats
 from chordwise.fusion.mixture import Mixtures, Objective
 
 MOST_MODES = 4

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 
 SMALLEST_SHARE = 0.001  # of the volume
 DEEPEST_SADDLE = 0.8  # a peak must rise from a saddle no higher than this share of its top

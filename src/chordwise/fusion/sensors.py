@@ -9,11 +9,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, relative_misfit
-from chordwise.distribution import PERCENTS, normalised, percentiles_um
-from chordwise.forward.optical_bench import bench_of
-from chordwise.forward.scattering_matrix import Silhouettes
-from chordwise.inversion.bayes.count_fit import (
+from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Reading
+from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.optics import BURDEN_OF_PROOF, explain
+from chordwise.chords.bayes.result import Solution
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.core.arrays import Floats, relative_misfit
+from chordwise.core.distribution import PERCENTS, normalised, percentiles_um
+from chordwise.diffraction.fit import (
+    Scatterers,
+    ScatteringFit,
+    ScatteringWitness,
+    detected_sizes,
+    fit_scattering,
+)
+from chordwise.diffraction.matrix import Silhouettes
+from chordwise.diffraction.optical_bench import bench_of
+from chordwise.diffraction.signal import mean_signal
+from chordwise.fitting.spline_fit import (
     STRAY_SHARE,
     Fit,
     Witness,
@@ -21,19 +34,6 @@ from chordwise.inversion.bayes.count_fit import (
     fit_from_cold,
     fresh_start,
 )
-from chordwise.inversion.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.inversion.bayes.model import Case, Model, Optics
-from chordwise.inversion.bayes.optics import BURDEN_OF_PROOF, explain
-from chordwise.inversion.bayes.result import Solution
-from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.inversion.diffraction_fit import (
-    Scatterers,
-    ScatteringFit,
-    ScatteringWitness,
-    detected_sizes,
-    fit_scattering,
-)
-from chordwise.inversion.diffraction_signal import mean_signal
 
 # Facets and long axes send refracted light elsewhere than a sphere does, and a fit that trusted
 # it would invent fines. This share of it is in doubt, between these aspect ratios.

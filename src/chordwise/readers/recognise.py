@@ -7,21 +7,21 @@ from typing import Any
 
 import xarray as xr
 
-from chordwise.caveats import warnings_of, with_warnings
-from chordwise.errors import InputError
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.core.errors import InputError
 from chordwise.readers import records
-from chordwise.readers.cld import CLD_FORMS, cld_from_tables
-from chordwise.readers.cld_records import cld_overview, cld_records
-from chordwise.readers.diffraction import DIFFRACTION_FORMS, diffraction_from_tables
-from chordwise.readers.files import read_tables
-from chordwise.readers.particles import (
+from chordwise.readers.chords.cld import CLD_FORMS, cld_from_tables
+from chordwise.readers.chords.records import cld_overview, cld_records
+from chordwise.readers.scattering.intensities import DIFFRACTION_FORMS, diffraction_from_tables
+from chordwise.readers.settings import DEFAULT, ReadingSettings
+from chordwise.readers.sizes.particles import (
     PARTICLE_FORMS,
     particles_from_tables,
     refuse_unsized_particles,
 )
-from chordwise.readers.psd import PSD_FORMS, psd_from_tables, refuse_summaries
-from chordwise.readers.settings import DEFAULT, ReadingSettings
-from chordwise.readers.table import Table
+from chordwise.readers.sizes.psd import PSD_FORMS, psd_from_tables, refuse_summaries
+from chordwise.readers.tables.files import read_tables
+from chordwise.readers.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from chordwise.distribution import PERCENTS
-from chordwise.readers.particles import MICROMETRES
-from chordwise.readers.psd import curves_of
-from chordwise.readers.size_curve import SizeCurve
+from chordwise.core.distribution import PERCENTS
+from chordwise.readers.sizes.particles import MICROMETRES
+from chordwise.readers.sizes.psd import curves_of
+from chordwise.readers.sizes.size_curve import SizeCurve
 
 _OPTICS = ("wavelength_um", "medium_index", "particle_index", "particle_absorption")
 

@@ -5,7 +5,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from chordwise.setting import Section, setting
+from chordwise.core.setting import Section, setting
 
 DecimalMark = Literal["auto", "point", "comma"]
 DateOrder = Literal["auto", "day_first", "month_first"]

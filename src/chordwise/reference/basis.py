@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from chordwise.distribution import bin_edges
-from chordwise.readers.size_curve import SizeCurve
+from chordwise.core.distribution import bin_edges
+from chordwise.readers.sizes.size_curve import SizeCurve
 
 BASIS_WORDS = {
     "sphere_diameter": "volume-equivalent diameter",

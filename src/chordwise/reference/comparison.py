@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats, labelled
-from chordwise.caveats import warnings_of, with_warnings
-from chordwise.distribution import PERCENTS
-from chordwise.readers.chord_statistics import square_weighted_mean_um
-from chordwise.readers.psd import curves_of
-from chordwise.readers.size_curve import NEGLIGIBLE_SHARE, SizeCurve
+from chordwise.core.arrays import Floats, labelled
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.core.distribution import PERCENTS
+from chordwise.readers.chords.statistics import square_weighted_mean_um
+from chordwise.readers.sizes.psd import curves_of
+from chordwise.readers.sizes.size_curve import NEGLIGIBLE_SHARE, SizeCurve
 from chordwise.reference.basis import on_basis
 from chordwise.reference.repeats import mean_curve, variation_percent
 from chordwise.reference.settings import ReferenceSettings

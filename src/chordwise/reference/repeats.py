@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import Floats
-from chordwise.errors import InputError
-from chordwise.readers.size_curve import SizeCurve
-from chordwise.readers.table import folded, quoted
+from chordwise.core.arrays import Floats
+from chordwise.core.errors import InputError
+from chordwise.readers.sizes.size_curve import SizeCurve
+from chordwise.readers.tables.table import folded, quoted
 from chordwise.reference.settings import ReferenceSettings
 
 _AVERAGE = re.compile(r"[\s-]*\b(averaged? result|averaged?)( of)?\b[\s'-]*|'")

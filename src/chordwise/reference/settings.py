@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from chordwise.setting import Section, setting
+from chordwise.core.setting import Section, setting
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any
 
 import xarray as xr
 
-from chordwise.caveats import warnings_of
-from chordwise.methods import TITLES
-from chordwise.provenance import Provenance
+from chordwise.core.caveats import warnings_of
+from chordwise.core.methods import TITLES
+from chordwise.core.provenance import Provenance
 from chordwise.reports.html import embedded_panels, write_page
 from chordwise.reports.tables import summary_rows
 

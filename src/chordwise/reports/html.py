@@ -8,10 +8,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from chordwise.atomic import write_text
+from chordwise.core.atomic import write_text
+from chordwise.core.version import __version__
 from chordwise.reports.numbers import three_figures
 from chordwise.reports.sample_figures import INDEX
-from chordwise.version import __version__
 
 
 def embedded_panels(*folders: Path) -> list[dict[str, Any]]:

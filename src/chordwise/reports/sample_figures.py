@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from chordwise.atomic import write_text
+from chordwise.core.atomic import write_text
 from chordwise.reports.figures.bayes import bayes_panels
 from chordwise.reports.figures.canvas import Panel, save_figure
 from chordwise.reports.figures.published import published_panels

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from chordwise.atomic import write_text
-from chordwise.caveats import warnings_of
-from chordwise.distribution import PERCENTILE_NAMES
-from chordwise.intervals import limit_name
-from chordwise.readers.chord_statistics import COUNT_BANDS_UM
+from chordwise.core.atomic import write_text
+from chordwise.core.caveats import warnings_of
+from chordwise.core.distribution import PERCENTILE_NAMES
+from chordwise.fitting.intervals import limit_name
+from chordwise.readers.chords.statistics import COUNT_BANDS_UM
 
 Row = dict[str, Any]
 

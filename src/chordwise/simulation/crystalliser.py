@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import RUN_START, write_frame, write_icfbrm
 from chordwise.simulation.habits import Particles, Prism

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from chordwise.errors import InputError
+from chordwise.core.errors import InputError
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import write_frame, write_icfbrm
 from chordwise.simulation.habits import Prism

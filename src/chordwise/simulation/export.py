@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 
 RUN_START = datetime(2026, 1, 15, 9, 0)
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 
 
 @dataclass(frozen=True)

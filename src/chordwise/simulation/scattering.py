@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import j1
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 from chordwise.simulation.habits import Habit, Particles, Spheroid
 from chordwise.simulation.slurry import Slurry
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 from chordwise.simulation.habits import Habit, Particles, Spheroid
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from chordwise.arrays import Floats
+from chordwise.core.arrays import Floats
 from chordwise.simulation.habits import Habit, Particles, Prism, Spheroid
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from chordwise.distribution import bin_edges
-from chordwise.intervals import limit_name
+from chordwise.core.distribution import bin_edges
+from chordwise.fitting.intervals import limit_name
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure, plain_log_ticks
 from chordwise.reports.figures.sizes import draw_distribution, occupied_range_um

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from chordwise.methods import TITLES
+from chordwise.core.methods import TITLES
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, new_figure, plain_log_ticks
 from chordwise.reports.figures.sizes import COLOURS

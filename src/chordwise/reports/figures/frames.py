@@ -13,9 +13,9 @@ from matplotlib.patches import Patch, Rectangle
 from numpy.typing import NDArray
 from PIL import Image
 
-from chordwise.arrays import Floats, Ints
-from chordwise.imaging import rejection
-from chordwise.imaging.frames import load_frame
+from chordwise.core.arrays import Floats, Ints
+from chordwise.imaging.detectors import rejection
+from chordwise.imaging.frames.folder import load_frame
 from chordwise.reports.figures.canvas import BLUE, GREY, ORANGE, PINK, RED, SKY, Panel, new_figure
 
 COLOURS = {

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from chordwise.distribution import midpoints
+from chordwise.core.distribution import midpoints
+from chordwise.core.grids import SIZE_EDGES_UM
+from chordwise.core.methods import TITLES
 from chordwise.fusion.peaks import peaks_among
-from chordwise.methods import TITLES
-from chordwise.priors.grids import SIZE_EDGES_UM
 from chordwise.reference.basis import on_basis
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chordwise.arrays import Floats, Ints
+from chordwise.core.arrays import Floats, Ints
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.sizes import per_decade
 

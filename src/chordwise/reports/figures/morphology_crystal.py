@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from scipy.spatial.transform import Rotation
 
-from chordwise.arrays import Floats
-from chordwise.morphology.geometry import Crystal
+from chordwise.core.arrays import Floats
+from chordwise.geometry.polyhedra import Crystal
 from chordwise.reports.figures import canvas
 
 VIEW = Rotation.from_euler("xyz", [14, -18, 8], degrees=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from chordwise.caveats import warnings_of
-from chordwise.morphology.runs import SIDES, measured_supersaturation
+from chordwise.core.caveats import warnings_of
+from chordwise.process.morphology.runs import SIDES, measured_supersaturation
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
 

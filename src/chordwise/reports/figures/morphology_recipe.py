@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from chordwise.caveats import warnings_of
-from chordwise.morphology.crystals import PRISMS
-from chordwise.morphology.runs import SIDES
-from chordwise.morphology.tables import recipe_rows
+from chordwise.core.caveats import warnings_of
+from chordwise.geometry.crystals import PRISMS
+from chordwise.process.morphology.runs import SIDES
+from chordwise.process.morphology.tables import recipe_rows
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.morphology_crystal import crystal_figure

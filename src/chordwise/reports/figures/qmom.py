@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from chordwise.caveats import warnings_of
+from chordwise.core.caveats import warnings_of
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.moments import distributions_figure, evenly_chosen, time_labels

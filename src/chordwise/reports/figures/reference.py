@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from chordwise.arrays import Floats
-from chordwise.caveats import warnings_of
-from chordwise.distribution import midpoints
-from chordwise.methods import TITLES
+from chordwise.core.arrays import Floats
+from chordwise.core.caveats import warnings_of
+from chordwise.core.distribution import midpoints
+from chordwise.core.methods import TITLES
 from chordwise.reference.basis import BASIS_WORDS
 from chordwise.reference.comparison import verdicts
 from chordwise.reports.figures import canvas

@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chordwise.arrays import Floats
-from chordwise.distribution import bin_edges, percentile_um
-from chordwise.methods import PUBLISHED, TITLES
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import bin_edges, percentile_um
+from chordwise.core.methods import PUBLISHED, TITLES
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure
 

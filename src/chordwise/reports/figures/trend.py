@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from chordwise.arrays import Floats
-from chordwise.caveats import warnings_of
+from chordwise.core.arrays import Floats
+from chordwise.core.caveats import warnings_of
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, new_figure, plain_log_ticks
 from chordwise.reports.figures.sizes import per_decade

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from chordwise.caveats import warnings_of
+from chordwise.core.caveats import warnings_of
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.moments import draw_curves, evenly_chosen, same_sizes, time_labels

@@ -5,15 +5,15 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from chordwise.arrays import labelled
-from chordwise.distribution import midpoints, normalised, size_coordinates, size_result
-from chordwise.forward.li_wilkinson import chord_probabilities, transformation_matrix
-from chordwise.inversion.published.pipeline import solve_in_windows
-from chordwise.inversion.settings import SmoothingSettings
-from chordwise.priors.published import method1_prior, method2_prior
-from chordwise.priors.settings import Method1Settings, Method2Settings
+from chordwise.chords.kernels.li_wilkinson import chord_probabilities, transformation_matrix
+from chordwise.chords.published.pipeline import solve_in_windows
+from chordwise.chords.published.prior import method1_prior, method2_prior
+from chordwise.chords.published.settings import SmoothingSettings
+from chordwise.core.arrays import labelled
+from chordwise.core.distribution import midpoints, normalised, size_coordinates, size_result
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.sizes import COLOURS, per_decade
+from chordwise.shape.settings import Method1Settings, Method2Settings
 from chordwise.validation.checks import Outcome, at_least, at_most, near
 
 MODE_LENGTHS_UM, MODE_RATIOS, MODE_SHARES = (50.0, 500.0), (0.9, 0.2), (0.9, 0.1)

@@ -6,25 +6,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.distribution import bin_edges
-from chordwise.forward.chord_matrix import chord_matrices
-from chordwise.forward.diffraction_settings import DiffractionSettings
-from chordwise.forward.optical_bench import bench_of, with_optics
-from chordwise.forward.scattering_matrix import sphere_matrices
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.kernels.matrix import chord_matrices
+from chordwise.core.distribution import bin_edges
+from chordwise.diffraction.inversion import sizes_from_scattering
+from chordwise.diffraction.matrix import sphere_matrices
+from chordwise.diffraction.optical_bench import bench_of, with_optics
+from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.fusion.joint import joint_sizes
 from chordwise.fusion.pareto import pareto_sizes
-from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.inversion.diffraction import sizes_from_scattering
-from chordwise.priors.settings import ShapeModelSettings
-from chordwise.priors.shape_prior import shape_prior
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.fusion import pareto_panel, sensors_panel
-from chordwise.simulation.ideal import cld_dataset, exact_shapes
+from chordwise.shape.prior import shape_prior
+from chordwise.shape.settings import ShapeModelSettings
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.simulation.slurry import Family, Slurry
 from chordwise.validation.checks import Check, Outcome, at_least, at_most, near
+from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
 
 BEADS = Slurry((Family(400, 0.12),))
 RODS = Slurry((Family(250, 0.25, 0.25, 0.15),))

@@ -7,21 +7,21 @@ import numpy as np
 import xarray as xr
 
 from chordwise.campaign.settings import Settings
-from chordwise.forward.chord_matrix import chord_matrices
-from chordwise.imaging.detect import detect_objects
-from chordwise.imaging.frames import list_frames
-from chordwise.imaging.shapes import describe_shapes
-from chordwise.inversion.bayes.estimator import estimate
-from chordwise.inversion.bayes.series import follow_run
-from chordwise.morphology.balance import Profile, seeded, simulate
-from chordwise.morphology.kinetics import identify, restored_model
-from chordwise.morphology.runs import SIDES, measured_run
-from chordwise.morphology.settings import MorphologySettings
-from chordwise.morphology.substances import KDP
-from chordwise.priors.shape_prior import shape_prior
-from chordwise.readers.cld import read_cld
-from chordwise.readers.process_table import read_process_table
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.kernels.matrix import chord_matrices
+from chordwise.imaging.detectors.detect import detect_objects
+from chordwise.imaging.frames.folder import list_frames
+from chordwise.imaging.measures.shapes import describe_shapes
+from chordwise.process.morphology.balance import Profile, seeded, simulate
+from chordwise.process.morphology.kinetics import identify, restored_model
+from chordwise.process.morphology.runs import SIDES, measured_run
+from chordwise.process.morphology.settings import MorphologySettings
+from chordwise.process.morphology.substances import KDP
+from chordwise.process.trends.series import follow_run
+from chordwise.readers.chords.cld import read_cld
+from chordwise.readers.logs.process_table import read_process_table
 from chordwise.reports.figures.morphology_kinetics import kinetics_panels
+from chordwise.shape.prior import shape_prior
 from chordwise.simulation.crystalliser import CAMERA, RUNS, SEEDS, Crystalliser, record_run
 from chordwise.validation.checks import Outcome, near
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 from scipy.integrate import simpson
 
-from chordwise.dynamics.moments.families import FAMILIES
-from chordwise.dynamics.moments.surfaces import (
+from chordwise.process.moments.families import FAMILIES
+from chordwise.process.moments.surfaces import (
     Point,
     fit_surfaces,
     iso_lines,

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from chordwise.morphology import crystals
-from chordwise.morphology.balance import Profile, State, Substance, seeded, simulate
-from chordwise.morphology.substances import KDP, POTASH_ALUM
+from chordwise.geometry import crystals
+from chordwise.process.morphology.balance import Profile, State, Substance, seeded, simulate
+from chordwise.process.morphology.substances import KDP, POTASH_ALUM
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.morphology_crystal import crystal_figure
 from chordwise.validation.checks import Check, Outcome, at_most, near

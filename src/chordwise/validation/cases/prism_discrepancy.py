@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chordwise.arrays import Floats
-from chordwise.distribution import midpoints, normalised
-from chordwise.forward.li_wilkinson import chord_probabilities
+from chordwise.chords.kernels.li_wilkinson import chord_probabilities
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import midpoints, normalised
 from chordwise.reports.figures import canvas
 from chordwise.simulation.habits import Habit, Particles, Prism, Spheroid
 from chordwise.validation.checks import Outcome, at_most, near

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import comb, gamma
 
-from chordwise.arrays import Floats
-from chordwise.dynamics.moments.forecast import forecast
-from chordwise.dynamics.moments.qmom import ORDERS, PUBLISHED_MOMENTS, evolve
-from chordwise.dynamics.settings import QmomSettings
+from chordwise.core.arrays import Floats
+from chordwise.process.moments.forecast import forecast
+from chordwise.process.moments.qmom import ORDERS, PUBLISHED_MOMENTS, evolve
+from chordwise.process.settings import QmomSettings
 from chordwise.reports.figures.qmom import qmom_panels
 from chordwise.validation.checks import Outcome, at_most
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from chordwise.arrays import Floats
-from chordwise.morphology.balance import Profile, seeded, size_classes
-from chordwise.morphology.controller import run_closed_loop
-from chordwise.morphology.cooling import RAMPS, Batch, Limits, optimise_cooling
-from chordwise.morphology.substances import KDP
+from chordwise.core.arrays import Floats
+from chordwise.process.morphology.balance import Profile, seeded, size_classes
+from chordwise.process.morphology.controller import run_closed_loop
+from chordwise.process.morphology.cooling import RAMPS, Batch, Limits, optimise_cooling
+from chordwise.process.morphology.substances import KDP
 from chordwise.reports.figures import canvas
 from chordwise.simulation.crystalliser import SEEDS, Crystalliser
 from chordwise.validation.checks import Outcome, at_least, at_most, near

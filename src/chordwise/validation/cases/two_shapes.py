@@ -5,26 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from chordwise.arrays import Floats
-from chordwise.caveats import warnings_of
-from chordwise.dynamics.settings import TwoShapesSettings
-from chordwise.dynamics.two_shapes import observer
-from chordwise.dynamics.two_shapes.cohorts import Cohorts
-from chordwise.dynamics.two_shapes.growth import REFERENCE_UM, Growth
-from chordwise.dynamics.two_shapes.model import Model
-from chordwise.dynamics.two_shapes.separate import separate_shapes
-from chordwise.dynamics.two_shapes.series_fit import fit_series
-from chordwise.dynamics.two_shapes.shapes import Shape
-from chordwise.forward.hit_weighted import RELATIVE_CHORDS, hits_longer
-from chordwise.forward.spheroid import plate_hits_longer
-from chordwise.inversion.bayes.settings import ProbeSettings
-from chordwise.priors.solids import Solid
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, hits_longer
+from chordwise.chords.kernels.spheroid import plate_hits_longer
+from chordwise.core.arrays import Floats
+from chordwise.core.caveats import warnings_of
+from chordwise.geometry.solids import Solid
+from chordwise.process.settings import TwoShapesSettings
+from chordwise.process.two_shapes import observer
+from chordwise.process.two_shapes.cohorts import Cohorts
+from chordwise.process.two_shapes.growth import REFERENCE_UM, Growth
+from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.separate import separate_shapes
+from chordwise.process.two_shapes.series_fit import fit_series
+from chordwise.process.two_shapes.shapes import Shape
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.two_shapes import two_shapes_panels
-from chordwise.simulation.ideal import cld_dataset
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.transformation import BLOCKS_TO_NEEDLES, transform
 from chordwise.validation.checks import Check, Outcome, at_most, near
+from chordwise.validation.ideal_measurements import cld_dataset
 
 
 @dataclass(frozen=True)

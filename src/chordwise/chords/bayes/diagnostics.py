@@ -1,0 +1,124 @@
+"""Plain warnings about a bayes result. Each starts with a few words that can stand alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from chordwise.chords.bayes.model import Model, Optics
+from chordwise.chords.measured import poor_fit_warning
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import bin_edges, normalised
+
+FEWEST_CHORDS = 1000
+POOR_FIT_BEYOND_NOISE = 0.05
+AT_THE_END = 0.05  # share of a distribution
+END_BINS = 4
+MOST_UNSEEN = 0.4  # share of the volume
+DISAGREEMENT = 1.3  # ratio of sizes
+DRIFT, DRIFT_ERRORS, DRIFT_PARTS = 0.05, 5.0, 4
+
+
+def fits_poorly(shares: Floats, fitted: Floats, chords: float) -> bool:
+    """Whether neighbouring channels share a large misfit, which counting noise cannot cause."""
+    residual = shares - fitted
+    shared = residual[1:] @ residual[:-1]
+    by_chance = 3 * np.linalg.norm(fitted) / chords
+    return bool(shared > max(POOR_FIT_BEYOND_NOISE**2 * (shares @ shares), by_chance))
+
+
+def fit_warnings(result: xr.Dataset) -> Iterator[str]:
+    measured, fitted = result["measured_counts"].values, result["fitted_counts"].values
+    chords = float(result["effective_chords"])
+    if fits_poorly(measured / measured.sum(), fitted / measured.sum(), chords):
+        yield poor_fit_warning(float(result["fit_error"]))
+    elif chords < FEWEST_CHORDS:
+        yield (
+            f"Few chords: the counts scatter like those of about {chords:.0f} chords, so the sizes "
+            "are uncertain. Measure for longer."
+        )
+
+
+def reaches_the_top(
+    size_um: Floats, volume: Floats, chord_edges_um: Floats, counts: Floats
+) -> bool:
+    squared = counts * chord_edges_um[1:] ** 2
+    beyond = volume[size_um > chord_edges_um[-1]].sum()
+    return bool(max(beyond, volume[-END_BINS:].sum(), squared[-1] / squared.sum()) > AT_THE_END)
+
+
+def range_warnings(result: xr.Dataset) -> Iterator[str]:
+    size_um, edges_um = result["size_um"].values, bin_edges(result, "chord")
+    top_um = edges_um[-1]
+    if reaches_the_top(
+        size_um, result["volume_fraction"].values, edges_um, result["measured_counts"].values
+    ):
+        yield (
+            f"Mass at the top of the range: channels end at {top_um:g} um, and the "
+            "largest particles reach or pass that. dv50 and dv90 rest on extrapolation."
+        )
+    smallest_um = float(result["smallest_size_um"])
+    if result["number_fraction"].values[size_um > smallest_um][:END_BINS].sum() > AT_THE_END:
+        yield (
+            f"Fines at the bottom of the range: those shorter than {smallest_um:.2g} um are too "
+            "thin for the probe and are not counted, so the figures by number leave them out."
+        )
+
+
+def _beside_frames(model: Model, case: int, number: Floats) -> tuple[xr.Dataset, Floats, Floats]:
+    """The frames' case of the prior, and the fit's counted number and volume shares."""
+    number = number * model.counted(model.cases[case], Optics())
+    return model.prior.isel(case=case), number, normalised(number * model.cases[case].volume_um3)
+
+
+def unseen_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
+    frames, _, volume = _beside_frames(model, case, number)
+    imaged = frames["imaged_share"].values
+    if imaged.sum() < 0.5:
+        return
+    longest_um = model.size_um[imaged > 0.01 * imaged.max() / int(frames["objects"])][-1]
+    if (unseen := volume[model.size_um > longest_um].sum()) > MOST_UNSEEN:
+        yield (
+            f"The frames miss the large particles: {unseen:.0%} of the volume is in particles "
+            f"longer than {longest_um:.0f} um, where none was measured, so their shape is a guess. "
+            "Add frames, or use a wider field of view."
+        )
+
+
+def disagreement_with_frames(model: Model, case: int, number: Floats) -> str | None:
+    """Compare the imaged lengths with those of the fitted particles that frames could show."""
+    frames, number, volume = _beside_frames(model, case, number)
+    imaged, visible = frames["imaged_share"].values, frames["visible"].values
+    advice = "Check pixel_size_um, and that both probes saw the same slurry."
+    if imaged.sum() < 0.5 or volume @ visible < 0.1:
+        return f"Frames and chords disagree about size: their ranges hardly overlap. {advice}"
+    log_size = np.log(model.size_um)
+    in_frames, by_chords = (np.average(log_size, weights=w) for w in (imaged, number * visible))
+    error = np.sqrt(
+        np.average((log_size - in_frames) ** 2, weights=imaged) / int(frames["objects"])
+    )
+    if abs(in_frames - by_chords) <= max(np.log(DISAGREEMENT), 3 * error):
+        return None
+    return (
+        f"Frames and chords disagree about size: the frames show lengths around "
+        f"{np.exp(in_frames):.0f} um, where the chords say {np.exp(by_chords):.0f} um. {advice}"
+    )
+
+
+def drift_warnings(counts: Floats, chord_um: Floats, chords: float) -> Iterator[str]:
+    """Compare the length-weighted mean chord between the parts of a steady sample's scans."""
+    parts = np.array(
+        [part.sum(axis=0) for part in np.array_split(counts, min(DRIFT_PARTS, len(counts)))]
+    )
+    advice = "The result is their average; to follow the change, set mode to series."
+    if not parts.any(axis=1).all():
+        yield f"This steady sample drifts: some of its scans are empty. {advice}"
+        return
+    means_um = parts @ chord_um**2 / (parts @ chord_um)
+    pull = chord_um * (chord_um - means_um[:, None]) / (parts @ chord_um)[:, None]
+    errors_um = np.sqrt((pull**2 * parts).sum(axis=1) * counts.sum() / chords)
+    if np.ptp(means_um) > max(DRIFT * means_um.mean(), DRIFT_ERRORS * errors_um.max()):
+        yield (
+            f"This steady sample drifts: its length-weighted mean chord ranges from "
+            f"{means_um.min():.3g} to {means_um.max():.3g} um over the scans. {advice}"
+        )

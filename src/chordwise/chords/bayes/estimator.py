@@ -1,0 +1,126 @@
+"""The bayes result of a sample: its scans together, or the last scan of a series."""
+
+import numpy as np
+import xarray as xr
+
+from chordwise.chords.bayes import diagnostics
+from chordwise.chords.bayes.explanations import Reading, common_readings, readings_of
+from chordwise.chords.bayes.model import Case, Model
+from chordwise.chords.bayes.result import Solution, bayes_result
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.bayes.solution_warnings import solution_warnings
+from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions, nearest_case
+from chordwise.chords.measured import last_scan, representative_cld, with_cld_fit
+from chordwise.core.arrays import Floats, labelled, relative_misfit
+from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.core.distribution import normalised
+from chordwise.fitting.spline_fit import fit_from_cold
+
+# Places in a run, as shares of its chords, at which the probe's optics are estimated.
+ANCHORS = (0.15, 0.5, 0.85)
+
+
+def estimate(
+    cld: xr.Dataset,
+    prior: xr.Dataset,
+    matrices: xr.Dataset,
+    probe: ProbeSettings,
+    series: SeriesSettings | None = None,
+) -> xr.Dataset:
+    """Without `series`, the scans are repeats."""
+    counts = cld["counts"].values
+    model = Model(prior, matrices, counts.sum(axis=0))
+    messages: list[str] = []
+    position: float | None = 0.0
+    if series:
+        counts = averaged_scans(counts, series.average_scans)
+        measured = representative_cld(
+            cld.assign(counts=cld["counts"].copy(data=counts)), series=True
+        )
+        positions, messages = case_positions(cld, prior)
+        readings = _readings_of_run(model, counts, positions, probe)
+        position = None if positions is None else positions[last_scan(cld)]
+    else:
+        measured = representative_cld(cld, series=False)
+        readings = readings_of(model, normalised(measured["counts"].values), 0, probe)
+    shares = normalised(measured["counts"].values)
+    model = model.for_scan(shares)
+    solutions = [_solve(model, case_at(model, position), shares, reading) for reading in readings]
+    fit = solutions[0].fit
+    result = with_cld_fit(
+        bayes_result(model, solutions), measured, fit.fitted * float(measured["counts"].sum())
+    )
+    if "assumed_ratio" in prior:
+        result = _with_shape_dependence(result, model, shares, solutions)
+    messages += [
+        *diagnostics.fit_warnings(result),
+        *diagnostics.range_warnings(result),
+        *solution_warnings(model, solutions, position),
+    ]
+    if not series:
+        messages += diagnostics.drift_warnings(counts, cld["chord_um"].values, fit.state.chords)
+    return with_warnings(result, [*warnings_of(measured, matrices), *messages])
+
+
+def _solve(model: Model, measured_case: Case, shares: Floats, reading: Reading) -> Solution:
+    case = reading.case(model, measured_case)
+    return Solution(reading, case, fit_from_cold(model.spline, case.matrix(reading.optics), shares))
+
+
+def _readings_of_run(
+    model: Model, counts: Floats, positions: Floats | None, probe: ProbeSettings
+) -> list[Reading]:
+    anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
+    cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
+    readings = common_readings(
+        [
+            readings_of(model, normalised(counts[scan]), case, probe)
+            for scan, case in zip(anchors, cases, strict=True)
+        ]
+    )
+    if positions is None:
+        # Any scan may have had any of the shapes that the frames saw.
+        ratios = model.imaged_ratios
+        readings += [
+            Reading(readings[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
+        ]
+    return readings
+
+
+def _with_shape_dependence(
+    result: xr.Dataset, model: Model, shares: Floats, solutions: list[Solution]
+) -> xr.Dataset:
+    """What each assumed aspect ratio would give, and a warning that says so."""
+    ratios, best = model.prior["assumed_ratio"].values, solutions[0]
+    known = {solution.reading.assumed_case: solution for solution in reversed(solutions)}
+    order = np.argsort(ratios).tolist()
+    each = [
+        known.get(i) or _solve(model, best.case, shares, Reading(best.reading.optics, i))
+        for i in order
+    ]
+    dv50_um = np.array([solution.medians_um(model)[1] for solution in each])
+    misfit = [relative_misfit(s.fit.fitted, shares) for s in each]
+    ratio = ratios[best.reading.assumed_case]
+    if result.attrs["shape_source"] == "given":
+        other = ratio / 2
+        changed = np.exp(np.interp(np.log(other), np.log(ratios[order]), np.log(dv50_um)))
+        if other < ratios.min():
+            other, changed = ratios[order][1], dv50_um[1]
+        message = (
+            f"The shape was assumed, not measured. At aspect ratio {ratio:g} dv50 is "
+            f"{float(result['dv50_um']):.0f} um; at {other:g} it would be about {changed:.0f} um. "
+            "A good fit does not confirm the shape."
+        )
+    else:
+        message = (
+            "The shape is unknown and was assumed. With no frames and no aspect_ratio, the "
+            f"chords were searched for the roundest shape that fits ({ratio:g}). The intervals "
+            "cover the others that fit. Add frames, or give aspect_ratio."
+        )
+    result = result.assign(
+        assumed_dv50_um=labelled("assumption", dv50_um, "um", "dv50 if this shape were true"),
+        assumed_fit_error=labelled("assumption", misfit, "1", "misfit under this shape"),
+    ).assign_coords(
+        assumed_ratio=labelled("assumption", ratios[order], "1", "assumed aspect ratio")
+    )
+    return with_warnings(result, [message])

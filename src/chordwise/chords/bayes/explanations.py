@@ -1,0 +1,150 @@
+"""The best explanation of the chords, and the rivals that the data do not rule out.
+
+Chords alone cannot tell splitting from real fines, nor one shape from another. The best
+explanation gives the sizes, and the intervals stretch to cover its rivals.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chordwise.chords.bayes.diagnostics import fits_poorly
+from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.optics import (
+    HOPELESS,
+    Explanation,
+    explain,
+)
+from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.core.arrays import Floats
+from chordwise.core.distribution import percentile_um
+from chordwise.fitting.spline_fit import effective_chords, fit_counts
+
+# Objects are selected by focus and overlap as well as by size, so however many there are, they
+# count as no more than this number, and some may be anywhere.
+TRUSTED_OBJECTS, STRAY_OBJECTS = 100, 0.02
+DECISIVE_LOG_ODDS = 5.0
+ROUND_FINES = 1  # the second case of a prior that was measured and does not follow time
+SAME_ANSWER = 0.03  # difference in ln(dn10), the figure that splitting moves most
+# A shape is not chosen when it leaves this many times the best shape's unexplained variance.
+RULED_OUT_VARIANCE = 2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Optics, and the case of the prior that is assumed (None: the one measured at the time)."""
+
+    optics: Optics
+    assumed_case: int | None = None
+
+    def case(self, model: Model, measured: Case) -> Case:
+        return measured if self.assumed_case is None else model.cases[self.assumed_case]
+
+
+def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings) -> list[Reading]:
+    """For one CLD, with the best reading first. `case` is the measured case nearest in time."""
+    source = model.prior.attrs["shape_source"]
+    if source != "searched":
+        found = explain(model.spline, model.cases[case], shares, settings)
+        assumed = None if source == "measured" else case
+        readings = [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
+        if assumed is None and "case_time" not in model.prior and len(model.cases) > ROUND_FINES:
+            return _with_round_fines(model, shares, settings, found[0], readings)
+        return readings
+    by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
+    chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
+    plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
+    # The roundest shape that fits claims the least about lengths that no chord showed.
+    best = int(plausible[-1])
+    # A real probe departs from the model by a few percent, so only a poor fit rules a shape out.
+    poor = [
+        fits_poorly(shares, e.fit.fitted, n) for (e, *_), n in zip(by_shape, chords, strict=True)
+    ]
+    others = [i for i in range(len(poor)) if i != best and (i in plausible or not poor[i])]
+    first = [Reading(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
+    return first + [Reading(by_shape[index][0].optics, index) for index in others]
+
+
+def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
+    """One set of readings for a whole run, from those of a few of its scans."""
+    firsts = [readings[0] for readings in per_scan]
+    middle = int(np.argsort([first.optics.split_share for first in firsts])[len(firsts) // 2])
+    best, *rivals = per_scan[middle]
+    alike = [first.optics for first in firsts if first.assumed_case == best.assumed_case]
+    scatter = np.std([(optics.split_share, optics.half_seen_um) for optics in alike], axis=0)
+    optics = replace(
+        best.optics,
+        split_error=float(np.hypot(best.optics.split_error, scatter[0])),
+        half_seen_error_um=float(np.hypot(best.optics.half_seen_error_um, scatter[1])),
+    )
+    return [replace(best, optics=optics), *rivals]
+
+
+def _with_round_fines(
+    model: Model,
+    shares: Floats,
+    settings: ProbeSettings,
+    measured: Explanation,
+    readings: list[Reading],
+) -> list[Reading]:
+    """Weigh compact fines against the measured shape, for particles too small to be imaged.
+
+    Compact fines and longer needles of the same width give nearly the same chords, but the frames
+    would have shown the needles.
+    """
+    rounder = explain(model.spline, model.cases[ROUND_FINES], shares, settings)
+    both = ((0, measured), (ROUND_FINES, rounder[0]))
+    chords = max(e.fit.state.chords for _, e in both)  # the better fit's noise serves both
+    evidence = [
+        fit_counts(
+            model.spline,
+            model.cases[case].matrix(e.optics),
+            shares,
+            replace(e.fit.state, chords=chords),
+            False,
+        ).log_evidence
+        for case, e in both
+    ]
+    support = [_frame_support(model, case, e.fit.number) for case, e in both]
+    by_chords, by_frames = evidence[1] - evidence[0], support[1] - support[0]
+    if min(by_chords, by_chords + by_frames) < -DECISIVE_LOG_ODDS:
+        return readings
+    if by_chords + by_frames > 3 * DECISIVE_LOG_ODDS:
+        return [Reading(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)]
+    if _answers_differ(model, both):
+        return [*readings, Reading(rounder[0].optics, ROUND_FINES)]
+    return readings
+
+
+def _answers_differ(model: Model, explained: Iterable[tuple[int, Explanation]]) -> bool:
+    counted = [e.fit.number * model.counted(model.cases[case], e.optics) for case, e in explained]
+    dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
+    return bool(np.ptp(np.log(dn10_um)) > SAME_ANSWER)
+
+
+def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Explanation]:
+    """Fines can mimic any splitting, and only smoothness speaks against them, unless frames do."""
+    best, *others = found
+    if not others:
+        return found
+    (rival,) = others
+    if rival.optics.split_share and rival.log_evidence < best.log_evidence - HOPELESS:
+        return [best]
+    odds = _frame_support(model, case, best.fit.number) - _frame_support(
+        model, case, rival.fit.number
+    )
+    if abs(odds) > DECISIVE_LOG_ODDS:
+        return [best if odds > 0 else rival]
+    return found if _answers_differ(model, ((case, e) for e in found)) else [best]
+
+
+def _frame_support(model: Model, case: int, number: Floats) -> float:
+    """The log-likelihood of the imaged lengths under this number distribution."""
+    if "imaged_share" not in model.prior:
+        return 0.0
+    frames = model.prior.isel(case=case)
+    expected = number * frames["visible"].values + 1e-300
+    expected = (1 - STRAY_OBJECTS) * expected / expected.sum() + STRAY_OBJECTS / len(number)
+    objects = min(int(frames["objects"]), TRUSTED_OBJECTS)
+    return float(objects * frames["imaged_share"].values @ np.log(expected))

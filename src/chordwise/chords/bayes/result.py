@@ -1,0 +1,136 @@
+"""The labelled result of the bayes estimator for one CLD."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import xarray as xr
+
+from chordwise.chords.bayes.explanations import Reading
+from chordwise.chords.bayes.measures import MEASURES, joint_number, joint_volume, resorted
+from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.posterior import Draws, draw
+from chordwise.core.arrays import Floats, Variable, labelled
+from chordwise.core.distribution import (
+    PERCENTILE_NAMES,
+    describe_statistic,
+    normalised,
+    percentile_um,
+    size_coordinates,
+    size_result,
+    size_statistics,
+)
+from chordwise.core.grids import SIZE_EDGES_UM
+from chordwise.fitting.intervals import with_interval
+from chordwise.fitting.spline_fit import Fit
+
+DRAWS = 1000
+NEGLIGIBLE_SHARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Solution:
+    reading: Reading
+    case: Case
+    fit: Fit
+    other_pull: Floats | None = None  # see `draw`
+
+    def counted_number(self, model: Model) -> Floats:
+        return self.fit.number * model.counted(self.case, self.reading.optics)
+
+    def medians_um(self, model: Model) -> Floats:
+        """dn50 and dv50."""
+        number = self.counted_number(model)
+        return percentile_um(model.edges_um, np.array([number, number * self.case.volume_um3]), 50)
+
+
+def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bayes") -> xr.Dataset:
+    """Sizes from the first solution, and intervals that cover them all."""
+    draws = [draw(model, s.case, s.reading.optics, s.fit, DRAWS, s.other_pull) for s in solutions]
+    best, number = solutions[0], draws[0].number[0]
+    variables = _by_measure("", "length", [_on_whole_grid(model, d) for d in draws])
+    for measure, words in MEASURES.items():
+        amounts = [
+            resorted(model, s.case, d, measure) for s, d in zip(solutions, draws, strict=True)
+        ]
+        variables |= _by_measure(f"{measure}_", words, amounts)
+    for weight, joint in (("number", joint_number), ("volume", joint_volume)):
+        table = _padded(model, joint(model, best.case, number).T).T
+        variables[f"joint_{weight}_fraction"] = labelled(
+            ("size", "width"), table / table.sum(), "1", f"share by {weight} at a length and width"
+        )
+    first_counted = int(model.counted(best.case, best.reading.optics).argmax())
+    variables |= {
+        "bin_aspect_ratio": labelled(
+            "size", _padded(model, best.case.ratio, np.nan), "1", "mean width / length"
+        ),
+        "smallest_size_um": labelled(
+            (), model.edges_um[first_counted], "um", "shortest length counted"
+        ),
+        "split_share": labelled((), best.reading.optics.split_share, "1", "chords split in two"),
+        "half_seen_chord_um": labelled(
+            (), best.reading.optics.half_seen_um, "um", "half of these are missed"
+        ),
+        "effective_chords": labelled(
+            (), best.fit.state.chords, "1", "Poisson counts with the same scatter"
+        ),
+        "smoothing": labelled((), best.fit.state.smoothing, "1", "weight of the third differences"),
+        **_stored_readings([solution.reading for solution in solutions]),
+    }
+    number, volume = (amounts[0] for amounts in _on_whole_grid(model, draws[0]))
+    ratio = float(normalised(draws[0].number[0]) @ best.case.ratio)
+    result = size_result(method, SIZE_EDGES_UM, number, volume, ratio).assign(variables)
+    result = result.assign_coords(size_coordinates(SIZE_EDGES_UM, "width"))
+    shown = slice(
+        int(np.argmax(result["width_number_fraction"].values > NEGLIGIBLE_SHARE)), model.bins.stop
+    )
+    shown = slice(min(shown.start, model.bins.start), shown.stop)
+    return result.isel(size=shown, width=shown).assign_attrs(model.prior.attrs)
+
+
+def restored_readings(result: xr.Dataset) -> list[Reading]:
+    """The readings behind a result, under which a run's other scans are fitted too."""
+    return [
+        Reading(
+            Optics(**{name: float(one[f"reading_{name}"]) for name in asdict(Optics())}),
+            None if one["reading_case"] < 0 else int(one["reading_case"]),
+        )
+        for one in (result.isel(reading=index) for index in range(result.sizes["reading"]))
+    ]
+
+
+def _stored_readings(readings: Sequence[Reading]) -> dict[str, Variable]:
+    cases = [-1 if reading.assumed_case is None else reading.assumed_case for reading in readings]
+    stored = {"reading_case": labelled("reading", cases, "1", "assumed shape; -1 if measured")}
+    for name in asdict(Optics()):
+        values = [getattr(reading.optics, name) for reading in readings]
+        units = "um" if name.endswith("_um") else "1"
+        stored[f"reading_{name}"] = labelled("reading", values, units, "of each explanation kept")
+    return stored
+
+
+def _by_measure(
+    prefix: str, words: str, amounts: list[tuple[Floats, Floats]]
+) -> dict[str, Variable]:
+    variables: dict[str, Variable] = {}
+    for index, weight in enumerate(("number", "volume")):
+        shares = [normalised(pair[index]) for pair in amounts]
+        meaning = f"share by {weight}, in bins of {words}"
+        variables |= with_interval(f"{prefix}{weight}_fraction", shares, "1", meaning, "size")
+    figures = [size_statistics(SIZE_EDGES_UM, *pair) for pair in amounts]
+    for name in PERCENTILE_NAMES:
+        units, meaning = describe_statistic(name)
+        variables |= with_interval(
+            prefix + name, [f[name] for f in figures], units, meaning.replace("size", words)
+        )
+    return variables
+
+
+def _on_whole_grid(model: Model, draws: Draws) -> tuple[Floats, Floats]:
+    return _padded(model, draws.number), _padded(model, draws.volume)
+
+
+def _padded(model: Model, values: Floats, fill: float = 0.0) -> Floats:
+    whole = np.full((*values.shape[:-1], len(SIZE_EDGES_UM) - 1), fill)
+    whole[..., model.bins] = values
+    return whole

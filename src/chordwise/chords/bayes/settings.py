@@ -1,0 +1,27 @@
+"""Settings of the bayes estimator."""
+
+from dataclasses import dataclass
+
+from chordwise.core.setting import Section, setting
+
+
+@dataclass(frozen=True)
+class ProbeSettings(Section):
+    """How the probe departs from geometry. Null estimates a value from the chords."""
+
+    split_share: float | None = setting(
+        None, "Share of chords that rough or clear surfaces split in two", ge=0, le=1
+    )
+    half_seen_chord_um: float | None = setting(
+        None, "Chord length at which the probe misses every second chord, um; 0 for no loss", ge=0
+    )
+
+
+@dataclass(frozen=True)
+class SeriesSettings(Section):
+    """Samples whose mode is series."""
+
+    average_scans: int = setting(1, "Scans in the moving average around each scan", ge=1)
+    growth_window_scans: int = setting(
+        31, "Scans in the moving window over which growth rates are taken", ge=2
+    )

@@ -1,0 +1,42 @@
+"""Measures of a closed outline, given as (vertex, 2) points of x and y."""
+
+import cv2
+import numpy as np
+
+from chordwise.core.arrays import Floats
+from chordwise.geometry.curves import following
+
+
+def area_and_centroid(outline: Floats) -> tuple[float, Floats]:
+    moments = cv2.moments(outline.astype(np.float32))
+    if moments["m00"] == 0:
+        return 0.0, outline.mean(axis=0)
+    return moments["m00"], np.array([moments["m10"], moments["m01"]]) / moments["m00"]
+
+
+def perimeter(outline: Floats) -> float:
+    return cv2.arcLength(outline.astype(np.float32), closed=True)
+
+
+def convex_hull(outline: Floats) -> Floats:
+    return cv2.convexHull(outline.astype(np.float32)).reshape(-1, 2).astype(float)
+
+
+def feret_diameters(hull: Floats) -> tuple[float, float]:
+    """The largest and the smallest distance between two parallel tangents of a convex hull."""
+    points = hull[:, 0] + 1j * hull[:, 1]
+    # The narrowest calliper always rests on a side of the hull.
+    narrowest = _distances_from_sides(hull, hull).max(axis=1).min()
+    return float(np.abs(points[:, None] - points).max()), float(narrowest)
+
+
+def notch_depth(outline: Floats) -> float:
+    """How far the outline lies inside its convex hull, at the deepest point."""
+    return float(_distances_from_sides(convex_hull(outline), outline).min(axis=0).max())
+
+
+def _distances_from_sides(hull: Floats, points: Floats) -> Floats:
+    """(side, point): the distance of each point from the line through each side."""
+    sides = following(hull) - hull
+    normals = sides[:, ::-1] * [1, -1] / np.maximum(np.hypot(*sides.T), 1e-12)[:, None]
+    return np.abs(normals @ points.T - (normals * hull).sum(axis=1)[:, None])
