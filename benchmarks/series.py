@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.estimator import estimate
-from chordwise.chords.bayes.model import Model, Optics
+from chordwise.chords.bayes.model import ChordModel, Optics
 from chordwise.chords.bayes.posterior import draw
 from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.kernels.matrix import chord_matrices
@@ -65,7 +65,7 @@ def whole_series(cld: xr.Dataset, prior: xr.Dataset) -> None:
 def cold_s_per_scan(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float, float]:
     """As a sample of its own; and as a bare fit that is told the probe's optics."""
     matrices = chord_matrices(cld, prior)
-    model = Model(prior, matrices, cld["counts"].values.sum(axis=0))
+    model = ChordModel(prior, matrices, cld["counts"].values.sum(axis=0))
     alone_s = bare_s = 0.0
     for way in np.linspace(0, 1, SAMPLED):
         scan, case = (round(way * (size - 1)) for size in (cld.sizes["scan"], len(model.cases)))
@@ -75,7 +75,7 @@ def cold_s_per_scan(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float, float]:
     return alone_s / SAMPLED, bare_s / SAMPLED
 
 
-def bare_fit(model: Model, case: int, shares: np.ndarray) -> None:
+def bare_fit(model: ChordModel, case: int, shares: np.ndarray) -> None:
     fit = fit_from_cold(model.spline, model.cases[case].matrix(Optics()), shares)
     draw(model, model.cases[case], Optics(), fit, DRAWS).statistics(model.edges_um)
 

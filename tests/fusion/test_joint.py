@@ -11,7 +11,7 @@ from chordwise.core.caveats import warnings_of
 from chordwise.diffraction.matrix import sphere_matrices
 from chordwise.diffraction.optical_bench import bench_of, with_optics
 from chordwise.diffraction.settings import DiffractionSettings
-from chordwise.fusion.frames import FrameWitness
+from chordwise.fusion.frames import FrameLikelihood
 from chordwise.fusion.joint import joint_sizes
 from chordwise.reports.figures.fusion import sensors_panel
 from chordwise.shape.prior import shape_prior
@@ -109,6 +109,6 @@ def test_a_series_is_fused_at_its_last_scan(fuse):
 def test_the_frames_push_down_the_slope_of_their_cost(rng):
     visible = np.append(0, rng.random(7))
     objects = rng.integers(1, 20, 8) * (visible > 0)
-    frames, log_number = FrameWitness(visible, objects, objects), rng.normal(size=8)
+    frames, log_number = FrameLikelihood(visible, objects, objects), rng.normal(size=8)
     slope = approx_fprime(log_number, lambda x: frames(np.exp(x))[0], 1e-7)
     assert frames(np.exp(log_number))[1] == pytest.approx(slope, abs=1e-4)

@@ -26,6 +26,6 @@ def log_normal_ratios(log_median: Floats, spread: float) -> Floats:
     return folded / folded.sum(axis=-1, keepdims=True)
 
 
-def response_to_fattening(table: Floats) -> Floats:
+def slope_in_log_ratio(table: Floats) -> Floats:
     """d table / d ln(aspect ratio), for a table whose first axis runs over RATIOS."""
     return np.gradient(table, LOG_RATIO_STEP, axis=0)

@@ -53,7 +53,7 @@ class Scatterers:
 
 
 @dataclass(frozen=True)
-class ScatteringWitness:
+class ScatteringLikelihood:
     """The likelihood of the intensities under settled errors."""
 
     matrix: Floats
@@ -66,14 +66,14 @@ class ScatteringWitness:
     @classmethod
     def of(
         cls, matrix: Floats, intensity: Floats, error: Floats, weight: Floats, shared: Floats
-    ) -> "ScatteringWitness":
+    ) -> "ScatteringLikelihood":
         covariance = np.diag(error**2 / weight) + shared @ shared.T + FREE_SCALE**2
         whitening = solve_triangular(
             cholesky(covariance, lower=True), np.eye(len(error)), lower=True
         )
         return cls(matrix, intensity, error, weight, shared, whitening)
 
-    def allowing(self, pattern: Floats) -> "ScatteringWitness":
+    def allowing(self, pattern: Floats) -> "ScatteringLikelihood":
         """The same with one more shared error, given as its effect on ln(intensity)."""
         shared = np.column_stack([self.shared_errors, pattern])
         return self.of(self.matrix, self.intensity, self.error, self.weight, shared)
@@ -110,21 +110,21 @@ class ScatteringWitness:
 @dataclass(frozen=True)
 class ScatteringFit:
     fit: Fit
-    witness: ScatteringWitness
+    likelihood: ScatteringLikelihood
     clarity: float
     log_evidence: float
 
     @property
     def outliers(self) -> Ints:
         """Indices, among the lit detectors, of those that the fit all but ignores."""
-        residual = self.witness.residual(self.fit.number)
-        return np.flatnonzero(abs(residual) > OUTLIER_ERRORS * self.witness.error)
+        residual = self.likelihood.residual(self.fit.number)
+        return np.flatnonzero(abs(residual) > OUTLIER_ERRORS * self.likelihood.error)
 
     @property
     def detected(self) -> Floats:
         """1 for the sizes that results include."""
-        rows = self.witness(self.fit.number)[2]
-        light = self.witness.light_shares(self.fit.number).sum(axis=0)
+        rows = self.likelihood(self.fit.number)[2]
+        light = self.likelihood.light_shares(self.fit.number).sum(axis=0)
         return detected_sizes(rows, light)
 
 
@@ -150,7 +150,7 @@ def fit_scattering(spline: Spline, scatterers: Scatterers, signal: Signal) -> Sc
     fits = []
     for clarity in CLARITIES if scatterers.index_known else (0.0,):
         fits.append(found := _fit_at(spline, scatterers, signal, clarity))
-        residual = abs(found.witness.residual(found.fit.number))
+        residual = abs(found.likelihood.residual(found.fit.number))
         if np.mean(residual > GROSS_MISFIT) < MOST_GROSS_MISFITS:
             break
     return max(fits, key=lambda found: found.log_evidence)
@@ -175,17 +175,17 @@ def _fit_at(
         by_clarity = (scatterers.clear - scatterers.opaque) @ number / (matrix @ number)
         # Only part of the light can be at stake, however bright the refraction would be.
         shared = (CLARITY_ERROR * by_clarity.clip(-1, 1))[:, None]
-        witness = ScatteringWitness.of(matrix, signal.intensity, error, weight, shared)
-        fit = fit_counts(spline.informed_by(witness), total, everything, state, False)
-        state, number, residual = fit.state, fit.number, witness.residual(fit.number)
-        spent = np.sum((witness(number)[2] @ spline.basis @ fit.root) ** 2) + 1
+        likelihood = ScatteringLikelihood.of(matrix, signal.intensity, error, weight, shared)
+        fit = fit_counts(spline.informed_by(likelihood), total, everything, state, False)
+        state, number, residual = fit.state, fit.number, likelihood.residual(fit.number)
+        spent = np.sum((likelihood(number)[2] @ spline.basis @ fit.root) ** 2) + 1
         extra = _extra_error(residual * np.sqrt(detectors / max(detectors - spent, 1)), known)
         if abs(np.log(error**2 / weight) / 2 - before).max() < SETTLED_ERRORS:
             break
         before = np.log(error**2 / weight) / 2
     of_weights = DEGREES_OF_FREEDOM / 2 * np.sum(np.log(weight) - weight)
-    log_evidence = fit.log_evidence + np.log(witness.whitening.diagonal()).sum() + of_weights
-    return ScatteringFit(fit, witness, clarity, float(log_evidence))
+    log_evidence = fit.log_evidence + np.log(likelihood.whitening.diagonal()).sum() + of_weights
+    return ScatteringFit(fit, likelihood, clarity, float(log_evidence))
 
 
 def _without_spikes(intensity: Floats) -> Floats:

@@ -63,10 +63,12 @@ def sizes_from_scattering(
         rivals = [number, *(fit_within(slice(bins.start, end))[1] for end in ends)]
         numbers += [rival * (numbers[0][0].cumsum() > 0) for rival in rivals]
     result = _with_intervals(numbers, scattering.attrs["size_error"]).isel(size=bins)
-    result = with_scattering_fit(result, spheres, signal, found.witness.fitted(found.fit.number))
+    result = with_scattering_fit(result, spheres, signal, found.likelihood.fitted(found.fit.number))
     result = result.assign(
         fit_error=result["scattering_fit_error"],
-        intensity_error=labelled("detector", found.witness.error, "1", "relative standard error"),
+        intensity_error=labelled(
+            "detector", found.likelihood.error, "1", "relative standard error"
+        ),
         clarity=labelled((), found.clarity, "1", "1 for Mie theory, 0 for Fraunhofer theory"),
     )
     messages += [
@@ -96,7 +98,7 @@ def sphere_bins(scattering: xr.Dataset, spheres: xr.Dataset, signal: Signal) -> 
 
 
 def scattering_warnings(found: ScatteringFit, signal: Signal) -> Iterator[str]:
-    misfit, outliers = found.witness.misfit(found.fit.number), found.outliers
+    misfit, outliers = found.likelihood.misfit(found.fit.number), found.outliers
     if misfit > POOR_MISFIT or len(outliers) > MOST_OUTLIERS * len(signal.intensity):
         yield (
             f"Poor fit to the scattering: a typical detector is missed by {misfit:.0%}, and "

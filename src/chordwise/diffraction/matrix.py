@@ -6,7 +6,7 @@ import xarray as xr
 from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, hits_longer
 from chordwise.core.arrays import Floats, labelled
 from chordwise.core.distribution import size_coordinates
-from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, response_to_fattening
+from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, slope_in_log_ratio
 from chordwise.diffraction.fraunhofer import diffraction_matrix, unit_patterns
 from chordwise.diffraction.optical_bench import Bench
 from chordwise.geometry.solids import Solid
@@ -69,7 +69,7 @@ class Silhouettes:
     def response(self, probability: Floats, bins: slice) -> Floats:
         """(detector, size): the slope of ln(intensity) in ln(aspect ratio)."""
         step = 0.01
-        fatter = self._patterns + step * response_to_fattening(self._patterns)
+        fatter = self._patterns + step * slope_in_log_ratio(self._patterns)
         edges_um = SIZE_EDGES_UM[bins.start : bins.stop + 1]
         before, after = (
             diffraction_matrix(probability @ patterns, self._bench, edges_um)

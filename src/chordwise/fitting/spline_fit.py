@@ -27,13 +27,13 @@ STARTING_ROUNDS = 40
 
 # What another sensor says of a number distribution, whatever its scale: the negative
 # log-likelihood, its gradient in ln(number), and rows R whose R.T @ R is the expected curvature.
-Witness = Callable[[Floats], tuple[float, Floats, Floats]]
+Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
 
 
 class Spline:
     """The basis over a stretch of size bins, and all that is known before the counts."""
 
-    witnesses: tuple[Witness, ...] = ()
+    likelihoods: tuple[Likelihood, ...] = ()
 
     def __init__(self, log_sizes: Floats) -> None:
         spans = max(2, round(float(np.ptp(log_sizes)) / KNOT_SPACING))
@@ -43,10 +43,10 @@ class Spline:
         first, third = (np.diff(np.eye(spans + 3), order, axis=0) for order in (1, 3))
         self.roughness, self.ridge, self.rank = third.T @ third, RIDGE * first.T @ first, spans
 
-    def informed_by(self, *witnesses: Witness) -> "Spline":
+    def informed_by(self, *likelihoods: Likelihood) -> "Spline":
         """The same spline, but every fit on it must also satisfy these other sensors."""
         informed = copy(self)
-        informed.witnesses = witnesses
+        informed.likelihoods = likelihoods
         return informed
 
     def precision(self, smoothing: float) -> Floats:
@@ -95,8 +95,8 @@ def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: St
         number = spline.number(coefficients)
         fitted = matrix @ number + STRAY_SHARE
         misfit = chords * (fitted.sum() - shares @ np.log(fitted))
-        for witness in spline.witnesses:
-            misfit += witness(number)[0]
+        for likelihood in spline.likelihoods:
+            misfit += likelihood(number)[0]
         return misfit + coefficients @ precision @ coefficients / 2, number, fitted
 
     coefficients = start.coefficients - np.log(
@@ -107,8 +107,8 @@ def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: St
         jacobian = (matrix * number) @ basis
         curvature = chords * (jacobian.T / fitted) @ jacobian + precision
         push = chords * number * ((1 - shares / fitted) @ matrix)
-        for witness in spline.witnesses:
-            _, its_push, rows = witness(number)
+        for likelihood in spline.likelihoods:
+            _, its_push, rows = likelihood(number)
             rows = rows @ basis
             push, curvature = push + its_push, curvature + rows.T @ rows
         gradient = push @ basis + precision @ coefficients

@@ -15,13 +15,13 @@ TRUSTED_STRETCH = (0.01, 0.99)
 
 
 @dataclass(frozen=True)
-class FrameWitness:
+class FrameLikelihood:
     visible: Floats  # the chance that a particle of each size is measured; 0 outside the stretch
     objects: Floats  # in each size bin, as many as are trusted
     imaged: Floats  # and all of them
 
     @classmethod
-    def of(cls, frames: xr.Dataset) -> "FrameWitness | None":
+    def of(cls, frames: xr.Dataset) -> "FrameLikelihood | None":
         """From one case of a prior; None if it has no objects of these sizes."""
         if "imaged_share" not in frames or frames["imaged_share"].sum() < 0.5:
             return None

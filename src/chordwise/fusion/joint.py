@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.chords.bayes.model import Model
-from chordwise.chords.bayes.result import Solution, bayes_result, restored_readings
+from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Hypothesis
+from chordwise.chords.bayes.model import ChordModel
+from chordwise.chords.bayes.result import Solution, bayes_result, restored_hypotheses
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.bayes.solution_warnings import TWO_SHAPES, solution_warnings
 from chordwise.chords.bayes.timeline import case_at, case_positions, nearest_case
@@ -16,8 +16,8 @@ from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import normalised
 from chordwise.diffraction.inversion import scattering_warnings
 from chordwise.diffraction.signal import with_scattering_fit
-from chordwise.fusion.frames import FrameWitness
-from chordwise.fusion.sensors import Light, Sensors
+from chordwise.fusion.frames import FrameLikelihood
+from chordwise.fusion.sensors import ScatteringModel, Sensors
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
@@ -37,30 +37,32 @@ def joint_sizes(
     """`by_chords` is the bayes result: its chords are fitted, under the shapes that it kept."""
     measured = by_chords[["measured_counts"]].rename(measured_counts="counts")
     # The scattering may show particles longer than any chord, so no channel counts as empty.
-    model = Model(prior, matrices, np.ones(measured.sizes["channel"]))
+    model = ChordModel(prior, matrices, np.ones(measured.sizes["channel"]))
     sensors = Sensors(model, normalised(measured["counts"].values), scattering, spheres)
     position, messages = _place_among_frames(cld, prior) if series else (0.0, [])
-    readings = restored_readings(by_chords)
+    hypotheses = restored_hypotheses(by_chords)
 
     now, nearest = case_at(model, position), nearest_case(model, position)
-    first, case = readings[0], readings[0].case(model, now)
+    first, case = hypotheses[0], hypotheses[0].case(model, now)
     alone = [sensors.by_chords(first, case)]
     light = sensors.light(alone[0])
     alone.append(sensors.by_light(first, case, light))
-    frames = None if position is None else FrameWitness.of(model.prior.isel(case=nearest))
+    frames = None if position is None else FrameLikelihood.of(model.prior.isel(case=nearest))
     solutions = sensors.best_optics(alone[0], light, probe)
     agree = _reconciled(sensors, solutions[0], alone[0], light)
-    rivals = [sensors.by_chords(reading, reading.case(model, now)) for reading in readings[1:]]
+    rivals = [
+        sensors.by_chords(hypothesis, hypothesis.case(model, now)) for hypothesis in hypotheses[1:]
+    ]
     if agree:
         number = solutions[0].counted_number(model)
         if frames and not diagnostics.disagreement_with_frames(model, nearest, number):
             solutions = [
-                sensors.together(alone[0], s.reading.optics, light, frames) for s in solutions
+                sensors.together(alone[0], s.hypothesis.optics, light, frames) for s in solutions
             ]
         solutions += [
-            sensors.together(rival, rival.reading.optics, sensors.light(rival))
+            sensors.together(rival, rival.hypothesis.optics, sensors.light(rival))
             for rival in rivals
-            if rival.reading.assumed_case != first.assumed_case
+            if rival.hypothesis.assumed_case != first.assumed_case
         ]
     else:
         solutions, message = _kept_apart(sensors, alone, frames)
@@ -69,7 +71,9 @@ def joint_sizes(
     fit = solutions[0].fit
     result = bayes_result(model, solutions, "joint")
     result = with_cld_fit(result, measured, fit.fitted * float(measured["counts"].sum()))
-    result = with_scattering_fit(result, spheres, sensors.signal, light.witness.fitted(fit.number))
+    result = with_scattering_fit(
+        result, spheres, sensors.signal, light.likelihood.fitted(fit.number)
+    )
     result = _with_each_sensor(result, model, alone).assign(
         sensors_agree=labelled((), int(agree), "1", "1 if chords and scattering were reconciled"),
         clarity=labelled((), light.alone.clarity, "1", "1 for clear particles, 0 for opaque"),
@@ -105,16 +109,18 @@ def _place_among_frames(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float | Non
     return None if positions is None else float(positions[last]), [note, *messages]
 
 
-def _reconciled(sensors: Sensors, joint: Solution, by_chords: Solution, light: Light) -> bool:
+def _reconciled(
+    sensors: Sensors, joint: Solution, by_chords: Solution, light: ScatteringModel
+) -> bool:
     chords_limit = WORSE_TOGETHER * sensors.chord_misfit(by_chords.fit)
-    light_limit = WORSE_TOGETHER * light.witness.misfit(light.alone.fit.number)
+    light_limit = WORSE_TOGETHER * light.likelihood.misfit(light.alone.fit.number)
     return sensors.chord_misfit(joint.fit) <= max(
         chords_limit, TOLERATED_CHORD_MISFIT
-    ) and light.witness.misfit(joint.fit.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
+    ) and light.likelihood.misfit(joint.fit.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
 
 
 def _kept_apart(
-    sensors: Sensors, alone: list[Solution], frames: FrameWitness | None
+    sensors: Sensors, alone: list[Solution], frames: FrameLikelihood | None
 ) -> tuple[list[Solution], str]:
     """One sensor's own answer, with the other's as its rival. The frames may decide which."""
     chords_um, light_um = map(sensors.sizes_in_words, alone)
@@ -130,7 +136,7 @@ def _kept_apart(
     return (alone[::-1] if chosen == "scattering" else alone[:]), message
 
 
-def _with_each_sensor(result: xr.Dataset, model: Model, alone: list[Solution]) -> xr.Dataset:
+def _with_each_sensor(result: xr.Dataset, model: ChordModel, alone: list[Solution]) -> xr.Dataset:
     """What each sensor says by itself, as lengths under the same shapes."""
     for name, solution in zip(("chords", "scattering"), alone, strict=True):
         shares = normalised(solution.counted_number(model) * solution.case.volume_um3)
@@ -140,14 +146,14 @@ def _with_each_sensor(result: xr.Dataset, model: Model, alone: list[Solution]) -
     return result
 
 
-def _on_sizes_of(result: xr.Dataset, model: Model, values: Floats) -> Floats:
+def _on_sizes_of(result: xr.Dataset, model: ChordModel, values: Floats) -> Floats:
     return np.interp(result["size_um"].values, model.size_um, values, left=0, right=0)
 
 
-def _shape_warnings(model: Model, reading: Reading) -> list[str]:
+def _shape_warnings(model: ChordModel, hypothesis: Hypothesis) -> list[str]:
     if "assumed_ratio" not in model.prior:
         return []
-    ratio = float(model.prior["assumed_ratio"][reading.assumed_case])
+    ratio = float(model.prior["assumed_ratio"][hypothesis.assumed_case])
     if model.prior.attrs["shape_source"] == "given":
         return [
             f"The shape was assumed, not measured: aspect ratio {ratio:g}. Scattering depends on "

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Reading
-from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Hypothesis
+from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.chords.bayes.optics import BURDEN_OF_PROOF, explain
 from chordwise.chords.bayes.result import Solution
 from chordwise.chords.bayes.settings import ProbeSettings
@@ -19,7 +19,7 @@ from chordwise.core.distribution import PERCENTS, normalised, percentiles_um
 from chordwise.diffraction.fit import (
     Scatterers,
     ScatteringFit,
-    ScatteringWitness,
+    ScatteringLikelihood,
     detected_sizes,
     fit_scattering,
 )
@@ -29,7 +29,7 @@ from chordwise.diffraction.signal import mean_signal
 from chordwise.fitting.spline_fit import (
     STRAY_SHARE,
     Fit,
-    Witness,
+    Likelihood,
     fit_counts,
     fit_from_cold,
     fresh_start,
@@ -41,24 +41,24 @@ DOUBT_RATIOS, DOUBT_OF_REFRACTION = (0.6, 0.95), (2.0, 0.1)
 
 
 @dataclass(frozen=True)
-class Light:
+class ScatteringModel:
     """The scattering under one shape."""
 
     alone: ScatteringFit
-    witness: ScatteringWitness  # also allows for an error in the instrument's size scale
+    likelihood: ScatteringLikelihood  # also allows for an error in the instrument's size scale
     response: Floats  # (detector, size): slope of ln(intensity) in ln(aspect ratio)
 
 
 class Sensors:
     def __init__(
-        self, model: Model, shares: Floats, scattering: xr.Dataset, spheres: xr.Dataset
+        self, model: ChordModel, shares: Floats, scattering: xr.Dataset, spheres: xr.Dataset
     ) -> None:
         self.model, self.shares, self.signal = model, shares, mean_signal(scattering)
         self._attrs = scattering.attrs
         self._angle_rad = np.radians(spheres["angle_deg"].values[self.signal.lit])
         self._silhouettes = Silhouettes(model.solid, bench_of(scattering), spheres)
 
-    def light(self, by_chords: Solution) -> Light:
+    def light(self, by_chords: Solution) -> ScatteringModel:
         """Under that solution's shape. Its sizes only say on which detectors refraction counts."""
         case, number = by_chords.case, by_chords.fit.number
         lit, shape = self.signal.lit, (case.probability, self.model.bins)
@@ -69,33 +69,35 @@ class Sensors:
         doubt = np.interp(ratio if round_ else 0, DOUBT_RATIOS, DOUBT_OF_REFRACTION)
         scatterers = replace(scatterers, shape_doubt=doubt * np.expm1(scatterers.log_gain(number)))
         alone = fit_scattering(self.model.spline, scatterers, self.signal)
-        enlarging = alone.witness.response_to_enlarging(alone.fit.number)
-        witness = alone.witness.allowing(self._attrs["size_error"] * enlarging)
-        return Light(alone, witness, self._silhouettes.response(*shape)[lit])
+        enlarging = alone.likelihood.response_to_enlarging(alone.fit.number)
+        likelihood = alone.likelihood.allowing(self._attrs["size_error"] * enlarging)
+        return ScatteringModel(alone, likelihood, self._silhouettes.response(*shape)[lit])
 
-    def by_chords(self, reading: Reading, case: Case) -> Solution:
-        matrix = case.matrix(reading.optics)
+    def by_chords(self, hypothesis: Hypothesis, case: ShapeKernel) -> Solution:
+        matrix = case.matrix(hypothesis.optics)
         fit = fit_from_cold(self.model.spline, matrix, self.shares)
-        return Solution(reading, case, _without_false_ends(fit, matrix))
+        return Solution(hypothesis, case, _without_false_ends(fit, matrix))
 
-    def by_light(self, reading: Reading, case: Case, light: Light) -> Solution:
+    def by_light(
+        self, hypothesis: Hypothesis, case: ShapeKernel, light: ScatteringModel
+    ) -> Solution:
         fit = light.alone.fit
         number = fit.number * light.alone.detected
-        chords = case.matrix(reading.optics) @ number
+        chords = case.matrix(hypothesis.optics) @ number
         fit = replace(
             fit,
             number=number / chords.sum(),
             fitted=normalised(chords) + STRAY_SHARE,
             jacobian=np.zeros((len(chords), len(fit.root))),
         )
-        return Solution(reading, case, fit, self._pull(case, light, fit))
+        return Solution(hypothesis, case, fit, self._pull(case, light, fit))
 
     def best_optics(
-        self, by_chords: Solution, light: Light, probe: ProbeSettings
+        self, by_chords: Solution, light: ScatteringModel, probe: ProbeSettings
     ) -> list[Solution]:
         """Joint fits under the likeliest optics, then under those that are not ruled out."""
-        spline = self.model.spline.informed_by(light.witness)
-        own = by_chords.reading.optics
+        spline = self.model.spline.informed_by(light.likelihood)
+        own = by_chords.hypothesis.optics
         # The loss of the shortest chords is left as the chords found it: light adds little there.
         probe = replace(probe, half_seen_chord_um=own.half_seen_um)
         found = [
@@ -106,22 +108,24 @@ class Sensors:
         trials = [self.together(by_chords, optics, light) for optics in (own, *found)]
 
         def support(trial: Solution) -> float:
-            return trial.fit.log_evidence - BURDEN_OF_PROOF * bool(trial.reading.optics.split_share)
+            return trial.fit.log_evidence - BURDEN_OF_PROOF * bool(
+                trial.hypothesis.optics.split_share
+            )
 
         trials.sort(key=support, reverse=True)
         return [t for t in trials if support(t) > support(trials[0]) - DECISIVE_LOG_ODDS]
 
     def together(
-        self, by_chords: Solution, optics: Optics, light: Light, *others: Witness
+        self, by_chords: Solution, optics: Optics, light: ScatteringModel, *others: Likelihood
     ) -> Solution:
         """With the shape and the noise of the chords' own fit."""
-        case, spline = by_chords.case, self.model.spline.informed_by(light.witness, *others)
+        case, spline = by_chords.case, self.model.spline.informed_by(light.likelihood, *others)
         matrix = case.matrix(optics)
         start = replace(fresh_start(spline, matrix, self.shares), chords=by_chords.fit.state.chords)
         fit = fit_counts(spline, matrix, self.shares, start, estimate_noise=False)
-        fit = _without_false_ends(fit, matrix, light.witness(fit.number)[2])
-        reading = replace(by_chords.reading, optics=optics)
-        return Solution(reading, case, fit, self._pull(case, light, fit))
+        fit = _without_false_ends(fit, matrix, light.likelihood(fit.number)[2])
+        hypothesis = replace(by_chords.hypothesis, optics=optics)
+        return Solution(hypothesis, case, fit, self._pull(case, light, fit))
 
     def chord_misfit(self, fit: Fit) -> float:
         return relative_misfit(fit.fitted, self.shares)
@@ -131,9 +135,9 @@ class Sensors:
         sizes_um = percentiles_um(self.model.edges_um, volume, PERCENTS)
         return ", ".join(f"{float(f'{size:.3g}'):g}" for size in sizes_um)
 
-    def _pull(self, case: Case, light: Light, fit: Fit) -> Floats:
+    def _pull(self, case: ShapeKernel, light: ScatteringModel, fit: Fit) -> Floats:
         """How each error in the shape would move the fit through the scattering."""
-        shares, whitening = light.witness.light_shares(fit.number), light.witness.whitening
+        shares, whitening = light.likelihood.light_shares(fit.number), light.likelihood.whitening
         misfits = whitening @ (shares * light.response) @ case.shape_error.T
         return (whitening @ shares @ self.model.spline.basis).T @ misfits
 

@@ -97,12 +97,12 @@ def _modelled_profiles(solid: Solid, seen_ratios: Floats, blur: float) -> tuple[
     if solid.tumbling:
         typical = np.median(seen_ratios)
         _, model_ratios, weights = _silhouettes(solid, np.array([0.8 * typical]))
-        fattening = np.quantile(model_ratios, 0.5, weights=weights, method="inverted_cdf") / (
+        seen_over_true = np.quantile(model_ratios, 0.5, weights=weights, method="inverted_cdf") / (
             0.8 * typical
         )
         # The roundest of those seen are mostly ordinary particles seen end on.
         true_ratios = np.minimum(
-            np.quantile(seen_ratios, np.linspace(0.05, 0.75, 10)) / fattening, 1
+            np.quantile(seen_ratios, np.linspace(0.05, 0.75, 10)) / seen_over_true, 1
         )
     else:
         true_ratios = np.geomspace(0.8 * seen_ratios.min(), 1, 60)

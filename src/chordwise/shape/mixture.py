@@ -58,7 +58,7 @@ class ShapeLaw:
 
 
 @dataclass(frozen=True)
-class _Readings:
+class _TrueShapes:
     """Every true shape that could have given each object, and those that give no object."""
 
     weight: Floats
@@ -75,8 +75,8 @@ def fit_shape_law(
     log_length: Floats, log_ratio: Floats, weight: Floats, view: Projection
 ) -> ShapeLaw:
     """From the objects' seen lengths and aspect ratios, with as many families as they justify."""
-    readings = _readings(log_length, log_ratio, weight / weight.mean(), view)
-    best = _maximise(readings, np.ones((1, len(weight))))
+    candidates = _true_shapes(log_length, log_ratio, weight / weight.mean(), view)
+    best = _maximise(candidates, np.ones((1, len(weight))))
     while len(best.members) < MOST_FAMILIES:
         starts = [
             _split(best.members, family, values)
@@ -87,7 +87,7 @@ def fit_shape_law(
         strays = (1 - best.members.sum(axis=0)).clip(0)
         if strays.sum() > FEWEST_MEMBERS - 1:
             starts.append(np.vstack([best.members, strays]))
-        trials = [_maximise(readings, members) for members in starts]
+        trials = [_maximise(candidates, members) for members in starts]
         sound = [law for law in trials if law.members.sum(axis=1).min().round() >= FEWEST_MEMBERS]
         better = max(sound, key=lambda law: law.score, default=best)
         if better.score <= best.score:
@@ -96,7 +96,9 @@ def fit_shape_law(
     return best
 
 
-def _readings(log_length: Floats, log_ratio: Floats, weight: Floats, view: Projection) -> _Readings:
+def _true_shapes(
+    log_length: Floats, log_ratio: Floats, weight: Floats, view: Projection
+) -> _TrueShapes:
     # A habit may be unable to look as round as an object does: take the roundest that it can.
     possible = np.flatnonzero(view.density.max(axis=0) > 1e-2)
     column = np.searchsorted(SEEN_LOG_RATIOS, log_ratio).clip(possible[0], possible[-1])
@@ -104,7 +106,7 @@ def _readings(log_length: Floats, log_ratio: Floats, weight: Floats, view: Proje
     owner, latent = np.nonzero(likelihood > 1e-3 * likelihood.max(axis=1, keepdims=True))
     unseen = (1 - view.visible[:, RATIO_OF_LATENT]) * (log_length.min() - 2 < LOG_SIZES)[:, None]
     hidden_size, hidden_latent = np.nonzero(unseen > 1e-3)
-    return _Readings(
+    return _TrueShapes(
         weight,
         owner,
         log_length[owner] - view.log_shortening[RATIO_OF_LATENT[latent], column[owner]],
@@ -127,7 +129,7 @@ def _split(members: Floats, family: int, values: Floats) -> Floats:
     return np.vstack([np.delete(members, family, axis=0), parts]) + 1e-9
 
 
-def _maximise(data: _Readings, members: Floats) -> ShapeLaw:
+def _maximise(data: _TrueShapes, members: Floats) -> ShapeLaw:
     count = len(data.weight)
     own = data.likelihood / np.bincount(data.owner, data.likelihood)[data.owner]
     seen = members[:, data.owner] * own

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.model import Model, Optics
+from chordwise.chords.bayes.model import ChordModel, Optics
 from chordwise.chords.measured import poor_fit_warning
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import bin_edges, normalised
@@ -65,13 +65,15 @@ def range_warnings(result: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _beside_frames(model: Model, case: int, number: Floats) -> tuple[xr.Dataset, Floats, Floats]:
+def _beside_frames(
+    model: ChordModel, case: int, number: Floats
+) -> tuple[xr.Dataset, Floats, Floats]:
     """The frames' case of the prior, and the fit's counted number and volume shares."""
     number = number * model.counted(model.cases[case], Optics())
     return model.prior.isel(case=case), number, normalised(number * model.cases[case].volume_um3)
 
 
-def unseen_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
+def unseen_warnings(model: ChordModel, case: int, number: Floats) -> Iterator[str]:
     frames, _, volume = _beside_frames(model, case, number)
     imaged = frames["imaged_share"].values
     if imaged.sum() < 0.5:
@@ -85,7 +87,7 @@ def unseen_warnings(model: Model, case: int, number: Floats) -> Iterator[str]:
         )
 
 
-def disagreement_with_frames(model: Model, case: int, number: Floats) -> str | None:
+def disagreement_with_frames(model: ChordModel, case: int, number: Floats) -> str | None:
     """Compare the imaged lengths with those of the fitted particles that frames could show."""
     frames, number, volume = _beside_frames(model, case, number)
     imaged, visible = frames["imaged_share"].values, frames["visible"].values

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.explanations import Reading, common_readings, readings_of
-from chordwise.chords.bayes.model import Case, Model
+from chordwise.chords.bayes.explanations import Hypothesis, common_hypotheses, hypotheses_for
+from chordwise.chords.bayes.model import ChordModel, ShapeKernel
 from chordwise.chords.bayes.result import Solution, bayes_result
 from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.bayes.solution_warnings import solution_warnings
@@ -29,7 +29,7 @@ def estimate(
 ) -> xr.Dataset:
     """Without `series`, the scans are repeats."""
     counts = cld["counts"].values
-    model = Model(prior, matrices, counts.sum(axis=0))
+    model = ChordModel(prior, matrices, counts.sum(axis=0))
     messages: list[str] = []
     position: float | None = 0.0
     if series:
@@ -38,14 +38,16 @@ def estimate(
             cld.assign(counts=cld["counts"].copy(data=counts)), series=True
         )
         positions, messages = case_positions(cld, prior)
-        readings = _readings_of_run(model, counts, positions, probe)
+        hypotheses = _hypotheses_of_run(model, counts, positions, probe)
         position = None if positions is None else positions[last_scan(cld)]
     else:
         measured = representative_cld(cld, series=False)
-        readings = readings_of(model, normalised(measured["counts"].values), 0, probe)
+        hypotheses = hypotheses_for(model, normalised(measured["counts"].values), 0, probe)
     shares = normalised(measured["counts"].values)
     model = model.for_scan(shares)
-    solutions = [_solve(model, case_at(model, position), shares, reading) for reading in readings]
+    solutions = [
+        _solve(model, case_at(model, position), shares, hypothesis) for hypothesis in hypotheses
+    ]
     fit = solutions[0].fit
     result = with_cld_fit(
         bayes_result(model, solutions), measured, fit.fitted * float(measured["counts"].sum())
@@ -62,45 +64,49 @@ def estimate(
     return with_warnings(result, [*warnings_of(measured, matrices), *messages])
 
 
-def _solve(model: Model, measured_case: Case, shares: Floats, reading: Reading) -> Solution:
-    case = reading.case(model, measured_case)
-    return Solution(reading, case, fit_from_cold(model.spline, case.matrix(reading.optics), shares))
+def _solve(
+    model: ChordModel, measured_case: ShapeKernel, shares: Floats, hypothesis: Hypothesis
+) -> Solution:
+    case = hypothesis.case(model, measured_case)
+    return Solution(
+        hypothesis, case, fit_from_cold(model.spline, case.matrix(hypothesis.optics), shares)
+    )
 
 
-def _readings_of_run(
-    model: Model, counts: Floats, positions: Floats | None, probe: ProbeSettings
-) -> list[Reading]:
+def _hypotheses_of_run(
+    model: ChordModel, counts: Floats, positions: Floats | None, probe: ProbeSettings
+) -> list[Hypothesis]:
     anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
     cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
-    readings = common_readings(
+    hypotheses = common_hypotheses(
         [
-            readings_of(model, normalised(counts[scan]), case, probe)
+            hypotheses_for(model, normalised(counts[scan]), case, probe)
             for scan, case in zip(anchors, cases, strict=True)
         ]
     )
     if positions is None:
         # Any scan may have had any of the shapes that the frames saw.
         ratios = model.imaged_ratios
-        readings += [
-            Reading(readings[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
+        hypotheses += [
+            Hypothesis(hypotheses[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
         ]
-    return readings
+    return hypotheses
 
 
 def _with_shape_dependence(
-    result: xr.Dataset, model: Model, shares: Floats, solutions: list[Solution]
+    result: xr.Dataset, model: ChordModel, shares: Floats, solutions: list[Solution]
 ) -> xr.Dataset:
     """What each assumed aspect ratio would give, and a warning that says so."""
     ratios, best = model.prior["assumed_ratio"].values, solutions[0]
-    known = {solution.reading.assumed_case: solution for solution in reversed(solutions)}
+    known = {solution.hypothesis.assumed_case: solution for solution in reversed(solutions)}
     order = np.argsort(ratios).tolist()
     each = [
-        known.get(i) or _solve(model, best.case, shares, Reading(best.reading.optics, i))
+        known.get(i) or _solve(model, best.case, shares, Hypothesis(best.hypothesis.optics, i))
         for i in order
     ]
     dv50_um = np.array([solution.medians_um(model)[1] for solution in each])
     misfit = [relative_misfit(s.fit.fitted, shares) for s in each]
-    ratio = ratios[best.reading.assumed_case]
+    ratio = ratios[best.hypothesis.assumed_case]
     if result.attrs["shape_source"] == "given":
         other = ratio / 2
         changed = np.exp(np.interp(np.log(other), np.log(ratios[order]), np.log(dv50_um)))

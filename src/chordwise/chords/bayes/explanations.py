@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chordwise.chords.bayes.diagnostics import fits_poorly
-from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.chords.bayes.optics import (
     HOPELESS,
     Explanation,
@@ -32,26 +32,28 @@ RULED_OUT_VARIANCE = 2.0
 
 
 @dataclass(frozen=True)
-class Reading:
+class Hypothesis:
     """Optics, and the case of the prior that is assumed (None: the one measured at the time)."""
 
     optics: Optics
     assumed_case: int | None = None
 
-    def case(self, model: Model, measured: Case) -> Case:
+    def case(self, model: ChordModel, measured: ShapeKernel) -> ShapeKernel:
         return measured if self.assumed_case is None else model.cases[self.assumed_case]
 
 
-def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings) -> list[Reading]:
-    """For one CLD, with the best reading first. `case` is the measured case nearest in time."""
+def hypotheses_for(
+    model: ChordModel, shares: Floats, case: int, settings: ProbeSettings
+) -> list[Hypothesis]:
+    """For one CLD, with the best hypothesis first. `case` is the measured case nearest in time."""
     source = model.prior.attrs["shape_source"]
     if source != "searched":
         found = explain(model.spline, model.cases[case], shares, settings)
         assumed = None if source == "measured" else case
-        readings = [Reading(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
+        hypotheses = [Hypothesis(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
         if assumed is None and "case_time" not in model.prior and len(model.cases) > ROUND_FINES:
-            return _with_round_fines(model, shares, settings, found[0], readings)
-        return readings
+            return _with_round_fines(model, shares, settings, found[0], hypotheses)
+        return hypotheses
     by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
     chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
     plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
@@ -62,13 +64,13 @@ def readings_of(model: Model, shares: Floats, case: int, settings: ProbeSettings
         fits_poorly(shares, e.fit.fitted, n) for (e, *_), n in zip(by_shape, chords, strict=True)
     ]
     others = [i for i in range(len(poor)) if i != best and (i in plausible or not poor[i])]
-    first = [Reading(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
-    return first + [Reading(by_shape[index][0].optics, index) for index in others]
+    first = [Hypothesis(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
+    return first + [Hypothesis(by_shape[index][0].optics, index) for index in others]
 
 
-def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
-    """One set of readings for a whole run, from those of a few of its scans."""
-    firsts = [readings[0] for readings in per_scan]
+def common_hypotheses(per_scan: Sequence[list[Hypothesis]]) -> list[Hypothesis]:
+    """One set of hypotheses for a whole run, from those of a few of its scans."""
+    firsts = [hypotheses[0] for hypotheses in per_scan]
     middle = int(np.argsort([first.optics.split_share for first in firsts])[len(firsts) // 2])
     best, *rivals = per_scan[middle]
     alike = [first.optics for first in firsts if first.assumed_case == best.assumed_case]
@@ -82,12 +84,12 @@ def common_readings(per_scan: Sequence[list[Reading]]) -> list[Reading]:
 
 
 def _with_round_fines(
-    model: Model,
+    model: ChordModel,
     shares: Floats,
     settings: ProbeSettings,
     measured: Explanation,
-    readings: list[Reading],
-) -> list[Reading]:
+    hypotheses: list[Hypothesis],
+) -> list[Hypothesis]:
     """Weigh compact fines against the measured shape, for particles too small to be imaged.
 
     Compact fines and longer needles of the same width give nearly the same chords, but the frames
@@ -109,21 +111,23 @@ def _with_round_fines(
     support = [_frame_support(model, case, e.fit.number) for case, e in both]
     by_chords, by_frames = evidence[1] - evidence[0], support[1] - support[0]
     if min(by_chords, by_chords + by_frames) < -DECISIVE_LOG_ODDS:
-        return readings
+        return hypotheses
     if by_chords + by_frames > 3 * DECISIVE_LOG_ODDS:
-        return [Reading(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)]
+        return [
+            Hypothesis(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)
+        ]
     if _answers_differ(model, both):
-        return [*readings, Reading(rounder[0].optics, ROUND_FINES)]
-    return readings
+        return [*hypotheses, Hypothesis(rounder[0].optics, ROUND_FINES)]
+    return hypotheses
 
 
-def _answers_differ(model: Model, explained: Iterable[tuple[int, Explanation]]) -> bool:
+def _answers_differ(model: ChordModel, explained: Iterable[tuple[int, Explanation]]) -> bool:
     counted = [e.fit.number * model.counted(model.cases[case], e.optics) for case, e in explained]
     dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
     return bool(np.ptp(np.log(dn10_um)) > SAME_ANSWER)
 
 
-def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Explanation]:
+def _not_ruled_out(model: ChordModel, case: int, found: list[Explanation]) -> list[Explanation]:
     """Fines can mimic any splitting, and only smoothness speaks against them, unless frames do."""
     best, *others = found
     if not others:
@@ -139,7 +143,7 @@ def _not_ruled_out(model: Model, case: int, found: list[Explanation]) -> list[Ex
     return found if _answers_differ(model, ((case, e) for e in found)) else [best]
 
 
-def _frame_support(model: Model, case: int, number: Floats) -> float:
+def _frame_support(model: ChordModel, case: int, number: Floats) -> float:
     """The log-likelihood of the imaged lengths under this number distribution."""
     if "imaged_share" not in model.prior:
         return 0.0

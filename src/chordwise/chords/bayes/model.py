@@ -9,7 +9,7 @@ import xarray as xr
 
 from chordwise.chords.kernels.matrix import noticed_share
 from chordwise.core.arrays import Floats
-from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, response_to_fattening
+from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, slope_in_log_ratio
 from chordwise.fitting.spline_fit import Spline
 from chordwise.geometry.solids import Solid
 
@@ -29,7 +29,7 @@ class Optics:
 
 
 @dataclass(frozen=True)
-class Case:
+class ShapeKernel:
     """One case of the prior. A "response" is a derivative in ln(aspect ratio)."""
 
     chord_um: Floats
@@ -49,17 +49,17 @@ class Case:
     def response(self, optics: Optics) -> Floats:
         return self._through_probe(self.whole_response, self.split_response, optics)
 
-    def toward(self, other: "Case", way: float) -> "Case":
+    def toward(self, other: "ShapeKernel", way: float) -> "ShapeKernel":
         """The case this share of the way to another."""
         pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in fields(self))
-        return Case(*(mine + way * (theirs - mine) for mine, theirs in pairs))
+        return ShapeKernel(*(mine + way * (theirs - mine) for mine, theirs in pairs))
 
     def _through_probe(self, whole: Floats, split: Floats, optics: Optics) -> Floats:
         mixed = whole + optics.split_share * (split - whole)
         return noticed_share(self.chord_um, optics.half_seen_um)[:, None] * mixed
 
 
-class Model:
+class ChordModel:
     def __init__(self, prior: xr.Dataset, matrices: xr.Dataset, total_counts: Floats) -> None:
         self.solid = Solid.from_attributes(prior.attrs)
         self.shortest_chord_um = float(matrices["chord_um"][0])
@@ -76,7 +76,7 @@ class Model:
         cut = matrices.isel(size=self.bins)
         self.cases = [self._case(cut, index) for index in range(prior.sizes["case"])]
 
-    def counted(self, case: Case, optics: Optics) -> Floats:
+    def counted(self, case: ShapeKernel, optics: Optics) -> Floats:
         """1 for the sizes that results include, and 0 for those that the chords cannot vouch for.
 
         These are too narrow to give chords that register, or wider than any chord that was seen.
@@ -99,7 +99,7 @@ class Model:
         """The typical change in ln(aspect ratio) from one moment of a run to the next."""
         return float(np.sqrt(np.mean(np.diff(np.log(self.imaged_ratios)) ** 2)))
 
-    def for_scan(self, counts: Floats) -> "Model":
+    def for_scan(self, counts: Floats) -> "ChordModel":
         """The same model, vouching only for what this one scan's chords reach."""
         narrowed = copy(self)
         narrowed._longest_um = float(self._chord_tops_um[counts > 0][-1])
@@ -115,16 +115,16 @@ class Model:
         )
         return slice(min(first, end - FEWEST_BINS), end)
 
-    def _case(self, matrices: xr.Dataset, index: int) -> Case:
+    def _case(self, matrices: xr.Dataset, index: int) -> ShapeKernel:
         probability = self.prior["aspect_probability"].values[index]
         volume = probability @ self.unit_volumes
         names = ("whole", "split", "whole_response", "split_response")
-        return Case(
+        return ShapeKernel(
             chord_um=matrices["chord_um"].values,
             **{name: np.ascontiguousarray(matrices[name].values[index]) for name in names},
             probability=probability,
             shape_error=self.prior["shape_error"].values[index],
             ratio=probability @ RATIOS,
             volume_um3=volume * self.size_um**3,
-            volume_response=probability @ response_to_fattening(self.unit_volumes) / volume,
+            volume_response=probability @ slope_in_log_ratio(self.unit_volumes) / volume,
         )

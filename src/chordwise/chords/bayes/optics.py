@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import minimize
 
-from chordwise.chords.bayes.model import Case, Optics
+from chordwise.chords.bayes.model import Optics, ShapeKernel
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.core.arrays import Floats
 from chordwise.fitting.spline_fit import Fit, Spline, fit_counts, fit_from_cold, fresh_start
@@ -36,7 +36,7 @@ class Explanation:
 
 
 def explain(
-    spline: Spline, case: Case, shares: Floats, settings: ProbeSettings
+    spline: Spline, case: ShapeKernel, shares: Floats, settings: ProbeSettings
 ) -> list[Explanation]:
     """The best optics with no splitting and with some, the likelier first; one if it was set."""
     split, half_seen_um = settings.split_share, settings.half_seen_chord_um
@@ -58,7 +58,7 @@ def explain(
 class _Search:
     """Fits under trial optics, all with the noise found at one point, so that they compare."""
 
-    def __init__(self, spline: Spline, case: Case, shares: Floats, first: Point) -> None:
+    def __init__(self, spline: Spline, case: ShapeKernel, shares: Floats, first: Point) -> None:
         self._spline, self._case, self._shares = spline, case, shares
         self._fits = {first: fit_from_cold(spline, case.matrix(Optics(*first)), shares)}
         self._chords = self._fits[first].state.chords

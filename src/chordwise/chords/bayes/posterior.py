@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import size_statistics
 from chordwise.fitting.spline_fit import Fit
@@ -19,15 +19,15 @@ class Draws:
 
     number: Floats
     volume: Floats
-    fattening: Floats  # the error in ln(aspect ratio) that the draw supposes
+    log_ratio_error: Floats  # the error in ln(aspect ratio) that the draw supposes
 
     def statistics(self, edges_um: Floats) -> dict[str, Floats]:
         return size_statistics(edges_um, self.number, self.volume)
 
 
 def draw(
-    model: Model,
-    case: Case,
+    model: ChordModel,
+    case: ShapeKernel,
     optics: Optics,
     fit: Fit,
     count: int,
@@ -53,9 +53,11 @@ def draw(
     )
     normal = standard_normal(count, directions.shape[1])
     number = fit.number * model.counted(case, optics) * growth_factor(normal @ directions.T)
-    fattening = normal[:, : len(case.shape_error)] @ case.shape_error
+    log_ratio_error = normal[:, : len(case.shape_error)] @ case.shape_error
     return Draws(
-        number, number * case.volume_um3 * np.exp(case.volume_response * fattening), fattening
+        number,
+        number * case.volume_um3 * np.exp(case.volume_response * log_ratio_error),
+        log_ratio_error,
     )
 
 
@@ -64,7 +66,7 @@ def growth_factor(log_change: Floats) -> Floats:
     return np.exp(log_change.clip(-30, 0)) + log_change.clip(0)
 
 
-def _optics_misfits(case: Case, optics: Optics, fit: Fit) -> list[Floats]:
+def _optics_misfits(case: ShapeKernel, optics: Optics, fit: Fit) -> list[Floats]:
     nudged = (
         replace(optics, split_share=optics.split_share + optics.split_error),
         replace(optics, half_seen_um=optics.half_seen_um + optics.half_seen_error_um),

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.explanations import Reading
+from chordwise.chords.bayes.explanations import Hypothesis
 from chordwise.chords.bayes.measures import MEASURES, joint_number, joint_volume, resorted
-from chordwise.chords.bayes.model import Case, Model, Optics
+from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.chords.bayes.posterior import Draws, draw
 from chordwise.core.arrays import Floats, Variable, labelled
 from chordwise.core.distribution import (
@@ -30,23 +30,27 @@ NEGLIGIBLE_SHARE = 1e-7
 
 @dataclass(frozen=True)
 class Solution:
-    reading: Reading
-    case: Case
+    hypothesis: Hypothesis
+    case: ShapeKernel
     fit: Fit
     other_pull: Floats | None = None  # see `draw`
 
-    def counted_number(self, model: Model) -> Floats:
-        return self.fit.number * model.counted(self.case, self.reading.optics)
+    def counted_number(self, model: ChordModel) -> Floats:
+        return self.fit.number * model.counted(self.case, self.hypothesis.optics)
 
-    def medians_um(self, model: Model) -> Floats:
+    def medians_um(self, model: ChordModel) -> Floats:
         """dn50 and dv50."""
         number = self.counted_number(model)
         return percentile_um(model.edges_um, np.array([number, number * self.case.volume_um3]), 50)
 
 
-def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bayes") -> xr.Dataset:
+def bayes_result(
+    model: ChordModel, solutions: Sequence[Solution], method: str = "bayes"
+) -> xr.Dataset:
     """Sizes from the first solution, and intervals that cover them all."""
-    draws = [draw(model, s.case, s.reading.optics, s.fit, DRAWS, s.other_pull) for s in solutions]
+    draws = [
+        draw(model, s.case, s.hypothesis.optics, s.fit, DRAWS, s.other_pull) for s in solutions
+    ]
     best, number = solutions[0], draws[0].number[0]
     variables = _by_measure("", "length", [_on_whole_grid(model, d) for d in draws])
     for measure, words in MEASURES.items():
@@ -59,7 +63,7 @@ def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bay
         variables[f"joint_{weight}_fraction"] = labelled(
             ("size", "width"), table / table.sum(), "1", f"share by {weight} at a length and width"
         )
-    first_counted = int(model.counted(best.case, best.reading.optics).argmax())
+    first_counted = int(model.counted(best.case, best.hypothesis.optics).argmax())
     variables |= {
         "bin_aspect_ratio": labelled(
             "size", _padded(model, best.case.ratio, np.nan), "1", "mean width / length"
@@ -67,15 +71,15 @@ def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bay
         "smallest_size_um": labelled(
             (), model.edges_um[first_counted], "um", "shortest length counted"
         ),
-        "split_share": labelled((), best.reading.optics.split_share, "1", "chords split in two"),
+        "split_share": labelled((), best.hypothesis.optics.split_share, "1", "chords split in two"),
         "half_seen_chord_um": labelled(
-            (), best.reading.optics.half_seen_um, "um", "half of these are missed"
+            (), best.hypothesis.optics.half_seen_um, "um", "half of these are missed"
         ),
         "effective_chords": labelled(
             (), best.fit.state.chords, "1", "Poisson counts with the same scatter"
         ),
         "smoothing": labelled((), best.fit.state.smoothing, "1", "weight of the third differences"),
-        **_stored_readings([solution.reading for solution in solutions]),
+        **_stored_hypotheses([solution.hypothesis for solution in solutions]),
     }
     number, volume = (amounts[0] for amounts in _on_whole_grid(model, draws[0]))
     ratio = float(normalised(draws[0].number[0]) @ best.case.ratio)
@@ -88,10 +92,10 @@ def bayes_result(model: Model, solutions: Sequence[Solution], method: str = "bay
     return result.isel(size=shown, width=shown).assign_attrs(model.prior.attrs)
 
 
-def restored_readings(result: xr.Dataset) -> list[Reading]:
-    """The readings behind a result, under which a run's other scans are fitted too."""
+def restored_hypotheses(result: xr.Dataset) -> list[Hypothesis]:
+    """The hypotheses behind a result, under which a run's other scans are fitted too."""
     return [
-        Reading(
+        Hypothesis(
             Optics(**{name: float(one[f"reading_{name}"]) for name in asdict(Optics())}),
             None if one["reading_case"] < 0 else int(one["reading_case"]),
         )
@@ -99,11 +103,14 @@ def restored_readings(result: xr.Dataset) -> list[Reading]:
     ]
 
 
-def _stored_readings(readings: Sequence[Reading]) -> dict[str, Variable]:
-    cases = [-1 if reading.assumed_case is None else reading.assumed_case for reading in readings]
+def _stored_hypotheses(hypotheses: Sequence[Hypothesis]) -> dict[str, Variable]:
+    cases = [
+        -1 if hypothesis.assumed_case is None else hypothesis.assumed_case
+        for hypothesis in hypotheses
+    ]
     stored = {"reading_case": labelled("reading", cases, "1", "assumed shape; -1 if measured")}
     for name in asdict(Optics()):
-        values = [getattr(reading.optics, name) for reading in readings]
+        values = [getattr(hypothesis.optics, name) for hypothesis in hypotheses]
         units = "um" if name.endswith("_um") else "1"
         stored[f"reading_{name}"] = labelled("reading", values, units, "of each explanation kept")
     return stored
@@ -126,11 +133,11 @@ def _by_measure(
     return variables
 
 
-def _on_whole_grid(model: Model, draws: Draws) -> tuple[Floats, Floats]:
+def _on_whole_grid(model: ChordModel, draws: Draws) -> tuple[Floats, Floats]:
     return _padded(model, draws.number), _padded(model, draws.volume)
 
 
-def _padded(model: Model, values: Floats, fill: float = 0.0) -> Floats:
+def _padded(model: ChordModel, values: Floats, fill: float = 0.0) -> Floats:
     whole = np.full((*values.shape[:-1], len(SIZE_EDGES_UM) - 1), fill)
     whole[..., model.bins] = values
     return whole

@@ -6,7 +6,7 @@ import numpy as np
 
 from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.explanations import ROUND_FINES
-from chordwise.chords.bayes.model import Model
+from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.result import Solution
 from chordwise.chords.bayes.timeline import nearest_case
 
@@ -19,14 +19,14 @@ TWO_SHAPES = (
 
 
 def solution_warnings(
-    model: Model, solutions: Sequence[Solution], position: float | None
+    model: ChordModel, solutions: Sequence[Solution], position: float | None
 ) -> Iterator[str]:
     """`position` is the fitted scan's place among the frames, if it has one."""
     best = solutions[0]
     yield from _rival_warnings(model, solutions)
     if "imaged_share" not in model.prior or position is None:
         return
-    round_fines = best.reading.assumed_case == ROUND_FINES
+    round_fines = best.hypothesis.assumed_case == ROUND_FINES
     case = ROUND_FINES if round_fines else nearest_case(model, position)
     yield from diagnostics.unseen_warnings(model, case, best.fit.number)
     if disagreement := diagnostics.disagreement_with_frames(model, case, best.fit.number):
@@ -39,15 +39,15 @@ def solution_warnings(
         )
 
 
-def _rival_warnings(model: Model, solutions: Sequence[Solution]) -> Iterator[str]:
+def _rival_warnings(model: ChordModel, solutions: Sequence[Solution]) -> Iterator[str]:
     best = solutions[0]
     for rival in solutions[1:]:
-        same_optics = rival.reading.optics == best.reading.optics
-        if same_optics or rival.reading.assumed_case != best.reading.assumed_case:
+        same_optics = rival.hypothesis.optics == best.hypothesis.optics
+        if same_optics or rival.hypothesis.assumed_case != best.hypothesis.assumed_case:
             continue
         ours_um, theirs_um = best.medians_um(model), rival.medians_um(model)
         if abs(np.log(theirs_um / ours_um)).max() > NOTABLE_CHANGE:
-            ours, theirs = (s.reading.optics.split_share for s in (best, rival))
+            ours, theirs = (s.hypothesis.optics.split_share for s in (best, rival))
             yield (
                 "Split chords and real fines cannot be told apart. The sizes suppose that "
                 f"{ours:.0%} of chords were split; with {theirs:.0%}, dn50 is {theirs_um[0]:.3g} "

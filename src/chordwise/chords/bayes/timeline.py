@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.model import Case, Model
+from chordwise.chords.bayes.model import ChordModel, ShapeKernel
 from chordwise.core.arrays import Floats
 from chordwise.shape.time_windows import clock_warnings, seconds
 
@@ -68,13 +68,13 @@ def case_positions(cld: xr.Dataset, prior: xr.Dataset) -> tuple[Floats | None, l
     return inside + outside_s / np.diff(knots_s).mean(), messages
 
 
-def nearest_case(model: Model, position: float | None) -> int:
+def nearest_case(model: ChordModel, position: float | None) -> int:
     if position is None:
         return len(model.cases) // 2
     return int(np.clip(round(position), 0, len(model.cases) - 1))
 
 
-def case_at(model: Model, position: float | None) -> Case:
+def case_at(model: ChordModel, position: float | None) -> ShapeKernel:
     """The shape at a fractional index; with None, that of the middle of the run."""
     if position is None:
         return model.cases[nearest_case(model, None)]

@@ -7,7 +7,7 @@ from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, after_splitti
 from chordwise.core.arrays import Floats, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import bin_edges
-from chordwise.core.grids import RATIOS, response_to_fattening
+from chordwise.core.grids import RATIOS, slope_in_log_ratio
 from chordwise.geometry.solids import Solid
 
 POINTS_PER_BIN = 6
@@ -47,7 +47,7 @@ def chord_matrices(cld: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
             np.array(
                 [integrate_over_bins(p @ t, chord_edges_um, size_edges_um) for p in probability]
             )
-            for t in (table, response_to_fattening(table))
+            for t in (table, slope_in_log_ratio(table))
         )
         variables[name] = labelled(dims, plain.clip(0), "um", f"{name} chords from one particle")
         variables[f"{name}_response"] = labelled(dims, response, "um", "its slope in ln(ratio)")

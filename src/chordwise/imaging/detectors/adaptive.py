@@ -14,7 +14,7 @@ from chordwise.geometry.curves import Points
 from chordwise.geometry.outlines import perimeter
 from chordwise.imaging.detectors.arcs import convex_arcs
 from chordwise.imaging.detectors.candidates import SPECK_SHARE, Candidate, Findings, Kind
-from chordwise.imaging.detectors.contrast_map import SCALE, Relief, boundaries, relief_of
+from chordwise.imaging.detectors.contrast_map import SCALE, ContrastMap, boundaries, contrast_map_of
 from chordwise.imaging.detectors.grouping import convex_groups
 from chordwise.imaging.detectors.needles import Bar, bar_of, followed
 from chordwise.imaging.detectors.rounds import completed_circle, rim_circles
@@ -40,17 +40,17 @@ def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSe
         float(np.ptp(signal[::8, ::8])) / 256, 1e-12 if pixels.dtype.kind == "f" else 1
     )
     speck_px = SPECK_SHARE * settings.area_limit_px
-    relief = relief_of(signal, settings.threshold_grey, least_grey)
-    settled: np.ndarray = np.zeros(relief.excess.shape, np.uint8)
-    found = _Search(signal, relief, speck_px, settled).run()
+    contrast_map = contrast_map_of(signal, settings.threshold_grey, least_grey)
+    settled: np.ndarray = np.zeros(contrast_map.excess.shape, np.uint8)
+    found = _Search(signal, contrast_map, speck_px, settled).run()
     if _finely_focused(found):
-        return Findings(relief.threshold_grey, found)
+        return Findings(contrast_map.threshold_grey, found)
 
     # At half size, a large particle with a soft or mottled edge looks like a small, clean one.
-    halved = relief_of(relief.smooth, settings.threshold_grey, least_grey)
+    halved = contrast_map_of(contrast_map.smooth, settings.threshold_grey, least_grey)
     settled = cv2.dilate(settled, np.ones((5, 5), np.uint8))[::SCALE, ::SCALE].copy()
-    coarse = _Search(relief.smooth, halved, max(speck_px, _COARSE_SPECK_PX), settled).run()
-    return Findings(relief.threshold_grey, found + [_enlarged(c, signal) for c in coarse])
+    coarse = _Search(contrast_map.smooth, halved, max(speck_px, _COARSE_SPECK_PX), settled).run()
+    return Findings(contrast_map.threshold_grey, found + [_enlarged(c, signal) for c in coarse])
 
 
 def _finely_focused(found: list[Candidate]) -> bool:
@@ -81,16 +81,16 @@ class _Search:
     """Gathers candidates. Once one is plainly a single particle, it is marked in `settled`."""
 
     def __init__(
-        self, signal: Floats, relief: Relief, speck_px: float, settled: np.ndarray
+        self, signal: Floats, contrast_map: ContrastMap, speck_px: float, settled: np.ndarray
     ) -> None:
         self._found: list[Candidate] = []
-        self._signal, self._relief, self._speck_px = signal, relief, speck_px
+        self._signal, self._contrast_map, self._speck_px = signal, contrast_map, speck_px
         self._least_radius_px = (speck_px / np.pi) ** 0.5
         self._fewest_points = min(10, max(round(1.5 * self._least_radius_px), 3))
         self._settled = settled
 
     def run(self) -> list[Candidate]:
-        outer, holes = boundaries(self._relief, self._fewest_points)
+        outer, holes = boundaries(self._contrast_map, self._fewest_points)
         doubtful, unsure_wholes = self._wholes(outer)
         self._rounds(doubtful)
         self._pieces([*doubtful, *holes], unsure_wholes)
@@ -119,7 +119,7 @@ class _Search:
 
     def _rounds(self, contours: list[Ints]) -> None:
         for contour in contours:
-            for circle in rim_circles(self._relief, contour, 1.2 * self._least_radius_px):
+            for circle in rim_circles(self._contrast_map, contour, 1.2 * self._least_radius_px):
                 if candidate := completed_circle(self._signal, circle):
                     self._add(candidate)
 
@@ -129,7 +129,7 @@ class _Search:
             arc
             for contour in contours
             if np.count_nonzero(self._clarity(contour) > _CRISP) >= self._fewest_points
-            for arc in convex_arcs(self._relief, contour)
+            for arc in convex_arcs(self._contrast_map, contour)
         ]
         seeds: list[tuple[Points, Candidate | None]] = [(w.edge.points, w) for w in wholes]
         for hull in convex_groups(arcs):
@@ -162,7 +162,7 @@ class _Search:
         if seed is None:
             return None, False
         known = next((bar for bar in bars if bar.holds(seed)), None)
-        return known or followed(self._relief, seed), known is None
+        return known or followed(self._contrast_map, seed), known is None
 
     def _traced(self, kind: Kind, rough: Points) -> Candidate:
         return Candidate(kind, trace_edge(self._signal, rough))
@@ -176,7 +176,7 @@ class _Search:
 
     def _is_plain(self, candidate: Candidate) -> bool:
         edge = candidate.edge
-        if edge.contrast_grey < _PLAIN_CONTRAST * self._relief.threshold_grey:
+        if edge.contrast_grey < _PLAIN_CONTRAST * self._contrast_map.threshold_grey:
             return False
         seen_share = int(np.count_nonzero(edge.seen)) / len(edge.seen)
         if candidate.kind == Kind.ROUND:
@@ -190,7 +190,7 @@ class _Search:
         return int(np.count_nonzero(self._open(inside))) < 0.3 * len(inside)
 
     def _clarity(self, contour: Ints) -> Floats:
-        return self._relief.clarity(contour) * self._open(contour)
+        return self._contrast_map.clarity(contour) * self._open(contour)
 
     def _open(self, points: Ints) -> Bools:
         return self._settled[points[:, 1], points[:, 0]] == 0

@@ -8,7 +8,7 @@ import numpy as np
 from chordwise.core.arrays import Ints
 from chordwise.geometry import curves
 from chordwise.geometry.curves import Points
-from chordwise.imaging.detectors.contrast_map import SCALE, Relief
+from chordwise.imaging.detectors.contrast_map import SCALE, ContrastMap
 
 _STRAY = 1.1  # half-size pixels by which a side may leave the boundary
 _FADED_SHARE = 0.3  # of the slope of the boundary's clearer sides
@@ -24,7 +24,7 @@ class Arc:
     slope: float  # grey levels per pixel
 
 
-def convex_arcs(relief: Relief, contour: Ints) -> list[Arc]:
+def convex_arcs(contrast_map: ContrastMap, contour: Ints) -> list[Arc]:
     """The boundary, cut wherever it turns inwards or fades."""
     corners = curves.as_points(cv2.approxPolyDP(contour, _STRAY, closed=True))
     if len(corners) < 3:
@@ -32,9 +32,9 @@ def convex_arcs(relief: Relief, contour: Ints) -> list[Arc]:
     sides = curves.following(corners) - corners
     lengths = np.maximum(np.abs(sides), 1e-9)
     probes = np.rint(curves.as_xy(corners[:, None] + sides[:, None] * _ALONG)).astype(int)
-    slopes = -(relief.slopes(probes).mean(axis=1) * sides.conj()).imag / lengths
+    slopes = -(contrast_map.slopes(probes).mean(axis=1) * sides.conj()).imag / lengths
     clearer = curves.quantile(np.repeat(slopes, np.ceil(lengths).astype(int)), 0.6)
-    clear = slopes > np.maximum(_FADED_SHARE * clearer, relief.least_slopes(probes[:, 2]))
+    clear = slopes > np.maximum(_FADED_SHARE * clearer, contrast_map.least_slopes(probes[:, 2]))
     convex = (sides * curves.following(sides, -1).conj()).imag <= 0
     starts = np.flatnonzero(~(convex & clear & curves.following(clear, -1))).tolist() or [0]
 

@@ -26,7 +26,7 @@ _MOST_TEXTURE = 0.06  # slope per pixel, as a share of the height over the light
 
 
 @dataclass(frozen=True)
-class Relief:
+class ContrastMap:
     """Half-size maps in grey levels, higher in objects. Points index them as (..., x and y)."""
 
     smooth: Floats
@@ -52,7 +52,7 @@ class Relief:
         return np.abs(self.slopes(points)) / self.least_slopes(points)
 
 
-def relief_of(signal: Floats, threshold_grey: float | None, least_grey: float) -> Relief:
+def contrast_map_of(signal: Floats, threshold_grey: float | None, least_grey: float) -> ContrastMap:
     """The excess keeps only detail finer than about 30 px, so uneven light and far ghosts drop out.
 
     A large particle is left as a band inside its edge, just as a transparent one is.
@@ -67,12 +67,12 @@ def relief_of(signal: Floats, threshold_grey: float | None, least_grey: float) -
     high = raised[grid] > 4 * threshold
     shares = np.hypot(slope_x[grid][high], slope_y[grid][high]) / raised[grid][high]
     texture = min(_TEXTURE_FACTOR * quantile(shares, 0.5), _MOST_TEXTURE) if len(shares) else 0.0
-    return Relief(smooth, raised, excess, slope_x, slope_y, threshold, texture)
+    return ContrastMap(smooth, raised, excess, slope_x, slope_y, threshold, texture)
 
 
-def boundaries(relief: Relief, fewest_points: int) -> tuple[list[Ints], list[Ints]]:
+def boundaries(contrast_map: ContrastMap, fewest_points: int) -> tuple[list[Ints], list[Ints]]:
     """The outer boundaries of the regions, and those of their holes, each as (point, 2)."""
-    contours, _ = cv2.findContours(_regions(relief), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
+    contours, _ = cv2.findContours(_regions(contrast_map), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
     outer: list[Ints] = []
     holes: list[Ints] = []
     for contour in contours:
@@ -82,11 +82,18 @@ def boundaries(relief: Relief, fewest_points: int) -> tuple[list[Ints], list[Int
     return outer, holes
 
 
-def _regions(relief: Relief) -> np.ndarray:
-    excess, raised, threshold = relief.excess, relief.raised, relief.threshold_grey
+def _regions(contrast_map: ContrastMap) -> np.ndarray:
+    excess, raised, threshold = (
+        contrast_map.excess,
+        contrast_map.raised,
+        contrast_map.threshold_grey,
+    )
     peaks = cv2.dilate(excess, _PEAK)
     # Cutting at a share of the nearby peak parts a sharp particle from the ghost behind it.
-    margin, mottle = peaks * np.float32(_SHARE_OF_PEAK), raised * np.float32(2 * relief.texture)
+    margin, mottle = (
+        peaks * np.float32(_SHARE_OF_PEAK),
+        raised * np.float32(2 * contrast_map.texture),
+    )
     mask = (excess > margin) & (excess > threshold) & (excess > mottle)
     # A dull patch just inside a strong edge must not break its band. Between two particles the
     # excess is far below zero, so neither of these repairs joins them.

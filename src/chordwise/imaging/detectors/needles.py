@@ -8,7 +8,7 @@ import numpy as np
 from chordwise.core.arrays import Floats
 from chordwise.geometry import curves
 from chordwise.geometry.curves import Points, quantile
-from chordwise.imaging.detectors.contrast_map import SCALE, Relief
+from chordwise.imaging.detectors.contrast_map import SCALE, ContrastMap
 
 _LEAST_ELONGATION = 2.0
 _REACH_PX = 160  # beyond each end, in one round
@@ -65,17 +65,17 @@ def bar_of(outline: Points) -> Bar | None:
     return Bar(centre, (skew / abs(skew)) ** 0.5, length_px, area / length_px)
 
 
-def followed(relief: Relief, bar: Bar) -> Bar | None:
+def followed(contrast_map: ContrastMap, bar: Bar) -> Bar | None:
     """The bar, extended for as long as it stands out from both of its flanks."""
     for _ in range(_ROUNDS):
-        longer = _extended(relief, bar)
+        longer = _extended(contrast_map, bar)
         if longer is None or abs(longer.length_px - bar.length_px) < 6:
             return longer
         bar = longer
     return bar
 
 
-def _extended(relief: Relief, bar: Bar) -> Bar | None:
+def _extended(contrast_map: ContrastMap, bar: Bar) -> Bar | None:
     half = round(bar.length_px / 2 / SCALE)
     reach = half + _REACH_PX // SCALE
     inner = max(round(bar.width_px / 2 / SCALE - 0.5), 1)
@@ -83,13 +83,13 @@ def _extended(relief: Relief, bar: Bar) -> Bar | None:
     along = np.arange(-reach, reach + 1, dtype=np.float32)
     across = np.arange(-outer, outer + 1, dtype=np.float32)
     starts = bar.centre / SCALE + 1j * bar.axis * across
-    strip = cv2.blur(curves.sampled(relief.smooth, starts, bar.axis, along), (3, 1))
+    strip = cv2.blur(curves.sampled(contrast_map.smooth, starts, bar.axis, along), (3, 1))
     core = strip[outer - inner : outer + inner + 1].mean(axis=0)
     left, right = strip[:3].min(axis=0), strip[-3:].min(axis=0)
     flank = np.maximum(left, right)
     own = slice(reach - half, reach + half + 1)
     height = quantile((core - (left + right) / 2)[own], 0.5)
-    if height < relief.threshold_grey / 2:
+    if height < contrast_map.threshold_grey / 2:
         return None
 
     ridge = (core - flank) / height

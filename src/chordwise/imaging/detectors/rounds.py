@@ -9,7 +9,7 @@ from chordwise.core.arrays import Floats, Ints
 from chordwise.geometry import curves
 from chordwise.geometry.curves import Points
 from chordwise.imaging.detectors.candidates import Candidate, Kind
-from chordwise.imaging.detectors.contrast_map import SCALE, Relief
+from chordwise.imaging.detectors.contrast_map import SCALE, ContrastMap
 from chordwise.imaging.detectors.tracing import trace_edge
 
 _SPANS = np.array([5, 8, 12, 18, 27, 40, 60, 90, 135])  # boundary points to each side of a middle
@@ -30,9 +30,11 @@ class Circle:
         return np.abs(np.abs(points - self.centre) - self.radius_px)
 
 
-def rim_circles(relief: Relief, contour: Ints, least_radius_px: float) -> Iterator[Circle]:
+def rim_circles(
+    contrast_map: ContrastMap, contour: Ints, least_radius_px: float
+) -> Iterator[Circle]:
     """Circles that a long stretch of this boundary follows, with its slope toward their centre."""
-    clear = relief.clarity(contour) > 1
+    clear = contrast_map.clarity(contour) > 1
     if np.count_nonzero(clear) < least_radius_px * _LEAST_TURN / SCALE or len(contour) < 20:
         return
     points = SCALE * curves.smoothed(curves.as_points(contour), 1.0)
@@ -40,7 +42,7 @@ def rim_circles(relief: Relief, contour: Ints, least_radius_px: float) -> Iterat
     stride = 1 + len(points) // 400
     steps = stride * curves.steps(points)[clear][::stride]
     points, contour = points[clear][::stride], contour[clear][::stride]
-    slopes = relief.slopes(contour)
+    slopes = contrast_map.slopes(contour)
     steepness = np.abs(slopes)
     inwards = centres.astype(np.complex64)[:, None] - points.astype(np.complex64)
     distances = np.abs(inwards)
@@ -48,7 +50,7 @@ def rim_circles(relief: Relief, contour: Ints, least_radius_px: float) -> Iterat
     on_rim = np.abs(distances - radii) < 1.2 + 0.02 * radii
     on_rim &= (inwards * slopes.conj()).real > 0.9 * distances * steepness
     least_px = radii_px * np.where(
-        _opaque(relief, centres, contour), _LEAST_OPAQUE_TURN, _LEAST_TURN
+        _opaque(contrast_map, centres, contour), _LEAST_OPAQUE_TURN, _LEAST_TURN
     )
     while (long_enough := on_rim @ steps > least_px).any():
         on_rim, least_px = on_rim[long_enough], least_px[long_enough]
@@ -81,12 +83,12 @@ def _circles_through(points: Points, least_radius_px: float) -> tuple[Points, Fl
     return (points[middles] + offsets)[plausible], radii_px[plausible]
 
 
-def _opaque(relief: Relief, centres: Points, rim: Ints) -> np.ndarray:
+def _opaque(contrast_map: ContrastMap, centres: Points, rim: Ints) -> np.ndarray:
     """Whether each centre is higher than the rim, which lies half way up the edge."""
     if not len(centres):
         return np.zeros(0, bool)
-    levels = curves.sampled(relief.smooth, centres / SCALE, 0, np.zeros(1, np.float32))[:, 0]
-    return levels > curves.quantile(relief.smooth[rim[:, 1], rim[:, 0]], 0.8)
+    levels = curves.sampled(contrast_map.smooth, centres / SCALE, 0, np.zeros(1, np.float32))[:, 0]
+    return levels > curves.quantile(contrast_map.smooth[rim[:, 1], rim[:, 0]], 0.8)
 
 
 def _fitted(points: Points) -> Circle:

@@ -43,7 +43,7 @@ TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
-class Model:
+class KineticModel:
     """What turns the unknowns (..., unknown) into a batch. Rates are those at its references."""
 
     crystal: Crystal
@@ -88,7 +88,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Fit:
-    model: Model
+    model: KineticModel
     unknowns: Floats
     covariance: Floats
     scatter: Floats
@@ -104,7 +104,9 @@ def fit_kinetics(runs: Sequence[xr.Dataset], crystal: Crystal, solubility: Solub
     drives = np.concatenate([measured_supersaturation(run) for run in runs])
     reference = float(f"{max(drives.mean(), LEAST_REFERENCE_SUPERSATURATION):.2g}")
     size_um = np.vstack([run["size_um"].values for run in runs]).mean(axis=0)
-    model = Model(crystal, solubility, reference, np.array([float(f"{s:.2g}") for s in size_um]))
+    model = KineticModel(
+        crystal, solubility, reference, np.array([float(f"{s:.2g}") for s in size_um])
+    )
     fit = _fit(model, runs, None, FIRST_SCATTER)
     for _ in range(2):
         errors = [model.errors(fit.unknowns[unknowns_of_run(i)], run) for i, run in enumerate(runs)]
@@ -144,7 +146,9 @@ def _find_start(fit: Fit, run: xr.Dataset, guess: Floats) -> Floats:
     return np.append(shared, found.x)
 
 
-def _fit(model: Model, runs: Sequence[xr.Dataset], start: Floats | None, scatter: Floats) -> Fit:
+def _fit(
+    model: KineticModel, runs: Sequence[xr.Dataset], start: Floats | None, scatter: Floats
+) -> Fit:
     guess, own_spread = _first_guess(model, runs), np.tile(OWN_SPREAD, len(runs))
     spread = np.append(SHARED_SPREAD, own_spread)
     low = guess - np.append(SHARED_BELOW, 3 * own_spread)
@@ -167,7 +171,7 @@ def _fit(model: Model, runs: Sequence[xr.Dataset], start: Floats | None, scatter
     return Fit(model, found.x, np.linalg.inv(found.jac.T @ found.jac), scatter, at_bound)
 
 
-def _errors(model: Model, run: xr.Dataset, unknowns: Floats) -> Floats:
+def _errors(model: KineticModel, run: xr.Dataset, unknowns: Floats) -> Floats:
     return np.vstack(model.errors(unknowns, run))
 
 
@@ -189,7 +193,7 @@ def _whitening(runs: Sequence[xr.Dataset], scatter: Floats) -> Floats:
     return np.linalg.inv(np.linalg.cholesky(block_diag(*blocks) + shared @ shared.T))
 
 
-def _first_guess(model: Model, runs: Sequence[xr.Dataset]) -> Floats:
+def _first_guess(model: KineticModel, runs: Sequence[xr.Dataset]) -> Floats:
     """Mean growth rates, and the mass of seeds that would take up the solute that was lost."""
     rates, own = [], []
     for run in runs:

@@ -11,7 +11,7 @@ from chordwise.geometry.crystals import PRISMS
 from chordwise.process.morphology.identification import (
     SHARED,
     Fit,
-    Model,
+    KineticModel,
     fit_kinetics,
     left_out_errors,
     unknowns_of_run,
@@ -75,8 +75,8 @@ def identify(
     return with_warnings(kinetics, [*_doubts(kinetics), *inherited])
 
 
-def restored_model(kinetics: xr.Dataset, settings: MorphologySettings) -> Model:
-    return Model(
+def restored_model(kinetics: xr.Dataset, settings: MorphologySettings) -> KineticModel:
+    return KineticModel(
         PRISMS[settings.crystal],
         solubility_through(settings.solubility_g_per_kg or {}),
         float(kinetics["reference_supersaturation"]),

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.diagnostics import FEWEST_CHORDS, fits_poorly, reaches_the_top
-from chordwise.chords.bayes.model import Case, Model
+from chordwise.chords.bayes.model import ChordModel, ShapeKernel
 from chordwise.chords.bayes.posterior import Draws, draw
-from chordwise.chords.bayes.result import restored_readings
+from chordwise.chords.bayes.result import restored_hypotheses
 from chordwise.chords.bayes.settings import SeriesSettings
 from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions
 from chordwise.chords.measured import last_scan
@@ -78,20 +78,20 @@ def follow_run(
 ) -> xr.Dataset:
     """`final` is the run's bayes result, which has the probe's optics and the last scan's sizes."""
     counts = averaged_scans(cld["counts"].values, settings.average_scans)
-    model = Model(prior, matrices, cld["counts"].values.sum(axis=0))
+    model = ChordModel(prior, matrices, cld["counts"].values.sum(axis=0))
     positions, _ = case_positions(cld, prior)  # `final` has the warnings about clocks
-    readings = restored_readings(final)
-    trackers = [Tracker(model.spline) for _ in readings]
+    hypotheses = restored_hypotheses(final)
+    trackers = [Tracker(model.spline) for _ in hypotheses]
     figures = {name: np.full(len(counts), np.nan) for name in _FIGURES}
     number, volume = np.full((2, len(counts), len(model.size_um)), np.nan, np.float32)
     chord_edges_um = bin_edges(cld, "chord")
     flags = np.where(counts.any(axis=1), "", "empty scan").astype(object)
     for scan in np.flatnonzero(counts.any(axis=1)):
         now = case_at(model, None if positions is None else positions[scan])
-        cases = [reading.case(model, now) for reading in readings]
+        cases = [hypothesis.case(model, now) for hypothesis in hypotheses]
         fits = [
             t.fit(c.matrix(r.optics), counts[scan])
-            for t, c, r in zip(trackers, cases, readings, strict=True)
+            for t, c, r in zip(trackers, cases, hypotheses, strict=True)
         ]
         shares = normalised(counts[scan])
         poor = fits_poorly(shares, fits[0].fitted, fits[0].state.chords)
@@ -101,7 +101,7 @@ def follow_run(
         narrowed = model.for_scan(counts[scan])
         draws = [
             draw(narrowed, c, r.optics, f, DRAWS)
-            for c, r, f in zip(cases, readings, fits, strict=True)
+            for c, r, f in zip(cases, hypotheses, fits, strict=True)
         ]
         number[scan], volume[scan] = normalised(draws[0].number[0]), normalised(draws[0].volume[0])
         for name, value in _scan_figures(model, cases[0], fits[0], draws, shares).items():
@@ -143,7 +143,7 @@ def follow_run(
 
 
 def _scan_figures(
-    model: Model, case: Case, fit: Fit, draws: list[Draws], shares: Floats
+    model: ChordModel, case: ShapeKernel, fit: Fit, draws: list[Draws], shares: Floats
 ) -> dict[str, Any]:
     statistics = [one.statistics(model.edges_um) for one in draws]
     figures = {name: values[0] for name, values in statistics[0].items()}

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from chordwise.core.arrays import Floats
 from chordwise.core.grids import NARROWEST_SPREAD, RATIOS
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.series_fit import SeriesFit, fit_series, refit
 
 MOST_STEPS, SETTLED_CHI_SQUARE, DIFFERENCE_STEP = 12, 1.0, 0.03
@@ -17,7 +17,7 @@ LARGEST_FACTOR, GIVEN_WITHIN = 3.0, 0.3
 
 
 @dataclass(frozen=True)
-class Dial:
+class FreeParameter:
     """A field of the model, or of one of its `shapes` or `growths`, that may be adjusted."""
 
     field: str
@@ -27,10 +27,10 @@ class Dial:
     group: str = ""
     index: int = 0
 
-    def read(self, model: Model) -> float:
+    def read(self, model: TwoShapeModel) -> float:
         return getattr(getattr(model, self.group)[self.index] if self.group else model, self.field)
 
-    def turned(self, model: Model, value: float) -> Model:
+    def set_in(self, model: TwoShapeModel, value: float) -> TwoShapeModel:
         if not self.group:
             return replace(model, **{self.field: value})  # type: ignore[arg-type]
         members = list(getattr(model, self.group))
@@ -38,50 +38,54 @@ class Dial:
         return replace(model, **{self.group: tuple(members)})  # type: ignore[arg-type]
 
 
-SPLIT_SHARE = Dial("split_share", (0, 1), 0, 0.3)
-HALF_SEEN = Dial("half_seen_um", (0, 10), 1, 3)
+SPLIT_SHARE = FreeParameter("split_share", (0, 1), 0, 0.3)
+HALF_SEEN = FreeParameter("half_seen_um", (0, 10), 1, 3)
 
 
-def spread_dial(index: int) -> Dial:
-    return Dial("spread", (NARROWEST_SPREAD, 0.5), 0.1, 0.2, "shapes", index)
+def spread_parameter(index: int) -> FreeParameter:
+    return FreeParameter("spread", (NARROWEST_SPREAD, 0.5), 0.1, 0.2, "shapes", index)
 
 
-def box_dial(index: int) -> Dial:
-    return Dial("box_share", (0, 1), 0.5, 0.5, "shapes", index)
+def box_parameter(index: int) -> FreeParameter:
+    return FreeParameter("box_share", (0, 1), 0.5, 0.5, "shapes", index)
 
 
-def given_dials(model: Model) -> list[Dial]:
+def given_parameters(model: TwoShapeModel) -> list[FreeParameter]:
     """For the aspect ratios and the growth rates, about the values that the model has."""
-    dials = []
+    parameters = []
     for index, (shape, growth) in enumerate(zip(model.shapes, model.growths, strict=True)):
         ratio, rate = shape.aspect_ratio, growth.rate_um_s
         limits = max(ratio / LARGEST_FACTOR, RATIOS[0]), min(ratio * LARGEST_FACTOR, 1)
-        dials.append(Dial("aspect_ratio", limits, ratio, GIVEN_WITHIN * ratio, "shapes", index))
+        parameters.append(
+            FreeParameter("aspect_ratio", limits, ratio, GIVEN_WITHIN * ratio, "shapes", index)
+        )
         if rate:
             low, high = sorted((rate / LARGEST_FACTOR, rate * LARGEST_FACTOR))
             doubt = GIVEN_WITHIN * abs(rate)
-            dials.append(Dial("rate_um_s", (low, high), rate, doubt, "growths", index))
-    return dials
+            parameters.append(
+                FreeParameter("rate_um_s", (low, high), rate, doubt, "growths", index)
+            )
+    return parameters
 
 
 @dataclass(frozen=True)
 class Adjusted:
-    model: Model
+    model: TwoShapeModel
     fit: SeriesFit
-    share_error: Floats  # the standard error that the dials pass on to the volume share
+    share_error: Floats  # the standard error that the parameters pass on to the volume share
 
 
-def adjust(model: Model, counts: Floats, dials: Sequence[Dial]) -> Adjusted:
-    """Least squares over the dials, with the linear fit solved anew at each of their positions."""
+def adjust(model: TwoShapeModel, counts: Floats, parameters: Sequence[FreeParameter]) -> Adjusted:
+    """Least squares over the parameters, with the linear fit solved anew at each of their values."""
     first = fit_series(model.design, counts, model.roughness)
-    usual, doubt = np.array([[dial.usual, dial.doubt] for dial in dials]).T
-    low, high = (np.transpose([dial.limits for dial in dials]) - usual) / doubt
-    share_slopes = np.zeros((len(counts), len(dials)))
+    usual, doubt = np.array([[parameter.usual, parameter.doubt] for parameter in parameters]).T
+    low, high = (np.transpose([parameter.limits for parameter in parameters]) - usual) / doubt
+    share_slopes = np.zeros((len(counts), len(parameters)))
 
-    def model_at(scores: Floats) -> Model:
+    def model_at(scores: Floats) -> TwoShapeModel:
         trial = model
-        for dial, value in zip(dials, usual + doubt * scores, strict=True):
-            trial = dial.turned(trial, float(np.clip(value, *dial.limits)))
+        for parameter, value in zip(parameters, usual + doubt * scores, strict=True):
+            trial = parameter.set_in(trial, float(np.clip(value, *parameter.limits)))
         return trial
 
     def outcome(scores: Floats) -> tuple[Floats, Floats]:
@@ -98,7 +102,7 @@ def adjust(model: Model, counts: Floats, dials: Sequence[Dial]) -> Adjusted:
         return np.transpose([other - misfit for other, _ in nudged]) / steps
 
     # From inside the limits, since the search hardly moves off one that it starts on.
-    start = (np.array([dial.read(model) for dial in dials]) - usual) / doubt
+    start = (np.array([parameter.read(model) for parameter in parameters]) - usual) / doubt
     found = least_squares(
         lambda scores: outcome(scores)[0],
         np.clip(start, low + DIFFERENCE_STEP, high - DIFFERENCE_STEP),

@@ -7,7 +7,7 @@ import numpy as np
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import midpoints
 from chordwise.process.two_shapes.explanations import Explanation
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.observer import meets_geometric_condition
 from chordwise.process.two_shapes.series_fit import lasting_squares
 
@@ -18,7 +18,7 @@ CLEAR_GAIN, CLEAR_CHANGE = 0.05, 0.1
 CROWDED_TOP, CROWDED_SHARE = 0.85, 0.1  # of the largest length, and of the volume
 
 
-def is_observable(model: Model) -> bool:
+def is_observable(model: TwoShapeModel) -> bool:
     """The paper's geometric condition."""
     elongations = [shape.elongation for shape in model.shapes]
     smallest_um = np.array([growth.smallest_um for growth in model.growths])
@@ -75,7 +75,7 @@ def doubts(found: Explanation, counts: Floats, names: Sequence[str]) -> Iterator
         )
 
 
-def _alike(model: Model) -> bool:
+def _alike(model: TwoShapeModel) -> bool:
     def close(first: float, second: float) -> bool:
         low, high = sorted((abs(first), abs(second)))
         return first * second >= 0 and high <= ALIKE_FACTOR * low
@@ -85,7 +85,7 @@ def _alike(model: Model) -> bool:
     )
 
 
-def _changes(given: Model, freed: Model, names: Sequence[str]) -> Iterator[str]:
+def _changes(given: TwoShapeModel, freed: TwoShapeModel, names: Sequence[str]) -> Iterator[str]:
     for index, name in enumerate(names):
         for words, (before, after) in {
             "an aspect ratio of {:.2g}": [m.shapes[index].aspect_ratio for m in (given, freed)],

@@ -7,8 +7,13 @@ from itertools import product
 import numpy as np
 
 from chordwise.core.arrays import Floats
-from chordwise.process.two_shapes.adjustment import Adjusted, Dial, adjust, given_dials
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.adjustment import (
+    Adjusted,
+    FreeParameter,
+    adjust,
+    given_parameters,
+)
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.series_fit import SeriesFit, fit_series, refit
 from chordwise.process.two_shapes.share_range import plausible_shares
 
@@ -29,28 +34,30 @@ class Explanation:
     share_limits: Floats  # (low or high, time), for the first shape
 
 
-def explain(model: Model, counts: Floats, dials: Sequence[Dial]) -> Explanation:
+def explain(
+    model: TwoShapeModel, counts: Floats, parameters: Sequence[FreeParameter]
+) -> Explanation:
     reference = fit_series(model.design, counts, model.roughness)
 
-    def cost(trial: Model) -> float:
+    def cost(trial: TwoShapeModel) -> float:
         return refit(
             trial.design, counts, trial.roughness, reference.weights, reference.smoothing
         ).cost
 
-    def searched(start: Model) -> Adjusted:
-        boxes = [dial for dial in dials if dial.field == "box_share"]
-        starts = (_turned(start, boxes, v) for v in product(BOX_STARTS, repeat=len(boxes)))
-        return adjust(min(starts, key=cost), counts, dials)
+    def searched(start: TwoShapeModel) -> Adjusted:
+        boxes = [parameter for parameter in parameters if parameter.field == "box_share"]
+        starts = (_with_values(start, boxes, v) for v in product(BOX_STARTS, repeat=len(boxes)))
+        return adjust(min(starts, key=cost), counts, parameters)
 
     found = [searched(model)]
     reference = found[0].fit
-    # If one shape has taken all the chords, nothing fixes the other's dials, and it looks less
+    # If one shape has taken all the chords, nothing fixes the other's parameters, and it looks less
     # able to stand in than it is. So each is also tried with the other's.
-    for twins in _twins(found[0].model, dials):
+    for twins in _twins(found[0].model, parameters):
         if cost(twins) < WORTH_A_SEARCH * reference.cost:
-            found.append(adjust(twins, counts, dials))
+            found.append(adjust(twins, counts, parameters))
     given = min(found, key=lambda one: cost(one.model))
-    freed = adjust(given.model, counts, [*dials, *given_dials(model)])
+    freed = adjust(given.model, counts, [*parameters, *given_parameters(model)])
     least, by_chance = cost(given.model), RIVAL_CHI_SQUARE * reference.noise
     rivals = [freed, *(x for x in found if cost(x.model) <= least + by_chance + given.fit.misfit)]
     flipped = tuple(replace(shape, tumbling=not shape.tumbling) for shape in model.shapes)
@@ -78,15 +85,17 @@ def _share_limits(one: Adjusted, counts: Floats, best: SeriesFit) -> Floats:
     return np.clip(limits, 0, 1)
 
 
-def _turned(model: Model, dials: Sequence[Dial], values: Sequence[float]) -> Model:
-    for dial, value in zip(dials, values, strict=True):
-        model = dial.turned(model, value)
+def _with_values(
+    model: TwoShapeModel, parameters: Sequence[FreeParameter], values: Sequence[float]
+) -> TwoShapeModel:
+    for parameter, value in zip(parameters, values, strict=True):
+        model = parameter.set_in(model, value)
     return model
 
 
-def _twins(model: Model, dials: Sequence[Dial]) -> list[Model]:
-    own = [dial for dial in dials if dial.group == "shapes"]
+def _twins(model: TwoShapeModel, parameters: Sequence[FreeParameter]) -> list[TwoShapeModel]:
+    own = [parameter for parameter in parameters if parameter.group == "shapes"]
     return [
-        _turned(model, own, [replace(dial, index=index).read(model) for dial in own])
+        _with_values(model, own, [replace(parameter, index=index).read(model) for parameter in own])
         for index in range(len(model.shapes))
     ]

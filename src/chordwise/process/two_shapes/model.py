@@ -17,7 +17,7 @@ SIZE_BINS = 160
 
 
 @dataclass(frozen=True)
-class Model:
+class TwoShapeModel:
     shapes: tuple[Shape, ...]
     growths: tuple[Growth, ...]
     # Tuples, so that the parts that a search leaves unchanged can be looked up.

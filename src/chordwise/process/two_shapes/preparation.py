@@ -14,12 +14,12 @@ from chordwise.process.settings import TwoShapesSettings, require
 from chordwise.process.two_shapes.adjustment import (
     HALF_SEEN,
     SPLIT_SHARE,
-    Dial,
-    box_dial,
-    spread_dial,
+    FreeParameter,
+    box_parameter,
+    spread_parameter,
 )
 from chordwise.process.two_shapes.growth import Growth
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.shapes import Shape
 
 FEWEST_SCANS, MOST_TIMES = 5, 60
@@ -60,26 +60,31 @@ def grouped_series(cld: xr.Dataset, settings: TwoShapesSettings) -> Series:
 
 def starting_model(
     series: Series, settings: TwoShapesSettings, probe: ProbeSettings, tumbling: bool
-) -> tuple[Model, list[Dial]]:
+) -> tuple[TwoShapeModel, list[FreeParameter]]:
     """The model, and what the config leaves open in it."""
     for key in ("aspect_ratios", "growth_um_s"):
         remedy = "Give both, such as aspect_ratios: [0.8, 0.15] and growth_um_s: [-0.04, 0.08]"
         require(getattr(settings, key), f"two_shapes.{key}", "it is not set", remedy)
     habits = settings.habits or ("auto", "auto")
     shapes = tuple(
-        Shape(ratio, tumbling, habit == "plate", _BOX_SHARES.get(habit, 0), spread_dial(0).usual)
+        Shape(
+            ratio, tumbling, habit == "plate", _BOX_SHARES.get(habit, 0), spread_parameter(0).usual
+        )
         for ratio, habit in zip(settings.aspect_ratios, habits, strict=True)
     )
     laws = zip(shapes, settings.growth_um_s, settings.growth_exponents or (0, 0), strict=True)
     growths = tuple(Growth(rate, power, *_size_limits_um(s, series)) for s, rate, power in laws)
-    dials = [spread_dial(0), spread_dial(1)]
-    dials += [box_dial(index) for index, habit in enumerate(habits) if habit == "auto"]
+    parameters = [spread_parameter(0), spread_parameter(1)]
+    parameters += [box_parameter(index) for index, habit in enumerate(habits) if habit == "auto"]
     optics = []
-    for dial, known in ((SPLIT_SHARE, probe.split_share), (HALF_SEEN, probe.half_seen_chord_um)):
-        optics.append(dial.usual if known is None else known)
-        dials += [dial] * (known is None)
+    for parameter, known in (
+        (SPLIT_SHARE, probe.split_share),
+        (HALF_SEEN, probe.half_seen_chord_um),
+    ):
+        optics.append(parameter.usual if known is None else known)
+        parameters += [parameter] * (known is None)
     scans = tuple(series.chord_edges_um), tuple(series.growth_time_s)
-    return Model(shapes, growths, *scans, *optics), dials
+    return TwoShapeModel(shapes, growths, *scans, *optics), parameters
 
 
 def _size_limits_um(shape: Shape, series: Series) -> tuple[float, float]:

@@ -20,7 +20,7 @@ from chordwise.process.settings import TwoShapesSettings
 from chordwise.process.two_shapes import observer
 from chordwise.process.two_shapes.diagnostics import doubts, is_observable, lasting_error
 from chordwise.process.two_shapes.explanations import Explanation, explain
-from chordwise.process.two_shapes.model import SIZE_BINS, Model
+from chordwise.process.two_shapes.model import SIZE_BINS, TwoShapeModel
 from chordwise.process.two_shapes.preparation import Series, grouped_series, starting_model
 
 SIZES = ("dv10_um", "dv50_um", "dv90_um", "d43_um")
@@ -36,8 +36,8 @@ def separate_shapes(
     cld: xr.Dataset, settings: TwoShapesSettings, probe: ProbeSettings, tumbling: bool
 ) -> xr.Dataset:
     series = grouped_series(cld, settings)
-    start, dials = starting_model(series, settings, probe, tumbling)
-    found = explain(start, series.counts, dials)
+    start, parameters = starting_model(series, settings, probe, tumbling)
+    found = explain(start, series.counts, parameters)
     model, fit = found.given.model, found.given.fit
     solids = (model.volumes @ fit.unknowns).sum(axis=0)
     known = np.where(solids > NO_SOLIDS * solids.max(), 1, np.nan)
@@ -114,7 +114,7 @@ def _parameters(found: Explanation) -> dict[str, Variable]:
     }
 
 
-def _observer_shares(model: Model, series: Series) -> Floats:
+def _observer_shares(model: TwoShapeModel, series: Series) -> Floats:
     """The published method on the same series, with its negative densities taken as zero."""
     largest_um = max(growth.largest_um for growth in model.growths)
     chord_um = np.linspace(0, min(largest_um, series.chord_edges_um[-1]), OBSERVER_NODES)

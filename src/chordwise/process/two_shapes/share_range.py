@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 from chordwise.core.arrays import Floats
 from chordwise.fitting.least_squares import solve_nonnegative
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.series_fit import SeriesFit, as_least_squares, normal_equations
 
 PUSHED_TIMES = 5
@@ -15,7 +15,7 @@ WEAKER_SMOOTHING = 0.1
 STIFFNESS, SHARE_TOLERANCE = 1e3, 0.003
 
 
-def plausible_shares(model: Model, counts: Floats, fit: SeriesFit, misfit: float) -> Floats:
+def plausible_shares(model: TwoShapeModel, counts: Floats, fit: SeriesFit, misfit: float) -> Floats:
     """The first shape's share (alternative, time) in fits that push it up or down at some time.
 
     An alternative may cost what noise allows, plus `misfit`, which the model misses anyway.

@@ -15,7 +15,7 @@ from chordwise.process.settings import TwoShapesSettings
 from chordwise.process.two_shapes import observer
 from chordwise.process.two_shapes.cohorts import Cohorts
 from chordwise.process.two_shapes.growth import REFERENCE_UM, Growth
-from chordwise.process.two_shapes.model import Model
+from chordwise.process.two_shapes.model import TwoShapeModel
 from chordwise.process.two_shapes.separate import separate_shapes
 from chordwise.process.two_shapes.series_fit import fit_series
 from chordwise.process.two_shapes.shapes import Shape
@@ -141,7 +141,9 @@ def fine_counts() -> Floats:
 def fit(counts: Floats) -> Floats:
     """The default fit's initial densities at the authors' nodes."""
     shapes = tuple(Shape(0.5, tumbling=True, plate=one.elongation < 1) for one in SHAPES)
-    model = Model(shapes, tuple(one.growth for one in SHAPES), tuple(CHORDS_UM), tuple(TIMES))
+    model = TwoShapeModel(
+        shapes, tuple(one.growth for one in SHAPES), tuple(CHORDS_UM), tuple(TIMES)
+    )
     unknowns = fit_series(model.design, counts, model.roughness).unknowns
     densities = []
     for shape, own in zip(SHAPES, model.by_shape(unknowns), strict=True):
