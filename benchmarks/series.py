@@ -18,11 +18,12 @@ import xarray as xr
 from chordwise.chords.bayes.estimator import estimate
 from chordwise.chords.bayes.model import ChordModel, Optics
 from chordwise.chords.bayes.posterior import draw
+from chordwise.chords.bayes.scans import DRAWS
 from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.core.distribution import normalised
 from chordwise.fitting.spline_fit import fit_from_cold
-from chordwise.process.trends.series import DRAWS, follow_run
+from chordwise.process.trends.series import follow_run
 from chordwise.shape.prior import shape_prior
 from chordwise.shape.settings import ShapeModelSettings
 from chordwise.simulation.probe import Probe

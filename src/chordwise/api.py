@@ -18,14 +18,42 @@ Orientation = Literal["flat", "random"]
 
 
 def read_cld(path: str | PathLike[str], *, settings: Mapping[str, Any] | None = None) -> xr.Dataset:
-    """A chord length export, as `counts(scan, channel)`."""
+    """Read a chord length export.
+
+    Parameters
+    ----------
+    path : str or path
+        An iC FBRM or Blaze export, or a plain table.
+    settings : mapping, optional
+        Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        Unweighted `counts(scan, channel)`, with the channels' edges in um and the scans' times.
+    """
     return cld_reader.read_cld(Path(path), _checked(settings).reading)
 
 
 def measure_frames(
     folder: str | PathLike[str], pixel_size_um: float, *, settings: Mapping[str, Any] | None = None
 ) -> xr.Dataset:
-    """The accepted objects in a folder of frames: `length_um`, `width_um` and more, by object."""
+    """Find and measure the particles in a folder of frames.
+
+    Parameters
+    ----------
+    folder : str or path
+        The frames of one sample.
+    pixel_size_um : float
+        The width of one pixel, in um.
+    settings : mapping, optional
+        Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        `length_um`, `width_um` and the other columns of particles.csv, for each accepted object.
+    """
     return measure_folder(Path(folder), pixel_size_um, _checked(settings))
 
 
@@ -38,7 +66,34 @@ def invert(
     method: Literal["bayes", "method1", "method2"] = "bayes",
     settings: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """One size distribution from all the scans. The shape comes from `shapes` or `aspect_ratio`."""
+    """One size distribution from all the scans.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        `counts(scan, channel)`, as `read_cld` returns it.
+    shapes : xarray.Dataset, optional
+        Measured objects, as `measure_frames` returns them.
+    aspect_ratio : float, optional
+        Width / length, for when there are no `shapes`.
+    orientation : {"flat", "random"}
+        Whether long axes lie in the window's plane, or tumble.
+    method : {"bayes", "method1", "method2"}
+        The recommended estimator, or a published one.
+    settings : mapping, optional
+        Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        Shares by number and by volume against length in um, and percentiles such as `dv50_um`.
+        `bayes` adds 95 % limits. Read ``attrs["warnings"]``.
+
+    Notes
+    -----
+    `bayes` is a penalised composite link model (Eilers 2007). Methods 1 and 2 are those of Agimelen
+    et al. 2016.
+    """
     _check_inputs(cld, shapes, aspect_ratio, orientation)
     if method not in ("bayes", "method1", "method2"):
         raise InputError("method", f"{method!r} is unknown", "Use bayes, method1 or method2")
@@ -56,13 +111,48 @@ def invert_series(
     orientation: Orientation = "flat",
     settings: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """A size distribution with intervals for each scan, by the bayes method."""
+    """A size distribution with intervals for each scan, by the bayes method.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        `counts(scan, channel)`, as `read_cld` returns it.
+    shapes : xarray.Dataset, optional
+        Measured objects, as `measure_frames` returns them.
+    aspect_ratio : float, optional
+        Width / length, for when there are no `shapes`.
+    orientation : {"flat", "random"}
+        Whether long axes lie in the window's plane, or tumble.
+    settings : mapping, optional
+        Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The columns of trend.csv along `scan` (sizes in um, growth in um/s), and each scan's
+        distribution.
+    """
     _check_inputs(cld, shapes, aspect_ratio, orientation)
     return estimate_trend(cld, shapes, aspect_ratio, _checked(settings), orientation == "random")
 
 
 def open_result(campaign: str | PathLike[str], sample: str, name: str = "bayes") -> xr.Dataset:
-    """A stored result, by its method's name, or "trend" for a series. The file is closed again."""
+    """Load a stored result. The file is closed again.
+
+    Parameters
+    ----------
+    campaign : str or path
+        The campaign's folder.
+    sample : str
+        A name from its sample sheet.
+    name : str
+        A method, or "trend" for a series.
+
+    Returns
+    -------
+    xarray.Dataset
+        The whole result, with units on each variable.
+    """
     folder = Path(campaign, "results", sample)
     if not (folder / f"{name}.nc").is_file():
         others = ", ".join(sorted(path.stem for path in folder.glob("[!.]*.nc")))

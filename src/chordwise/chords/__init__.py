@@ -1,1 +1,5 @@
-"""From a measurement back to a size distribution."""
+"""The laser probe: chord counts and a shape in, a length distribution out.
+
+`kernels` is the forward model, `bayes` the recommended inversion, and `published` the papers' own.
+Start with `bayes.estimator.estimate`.
+"""

@@ -1,1 +1,4 @@
-"""The chordwise command, one module per subcommand."""
+"""The chordwise command: arguments in, files and messages out.
+
+One module for each subcommand. Start with `main`.
+"""

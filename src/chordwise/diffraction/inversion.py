@@ -5,10 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.diagnostics import AT_THE_END, END_BINS
-from chordwise.chords.bayes.model import FEWEST_BINS
-from chordwise.chords.bayes.posterior import growth_factor, standard_normal
-from chordwise.chords.bayes.result import DRAWS
 from chordwise.core.arrays import Floats, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import (
@@ -22,8 +18,9 @@ from chordwise.core.errors import InputError
 from chordwise.core.grids import BINS_PER_DECADE, LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
 from chordwise.diffraction.fit import Scatterers, ScatteringFit, fit_scattering
 from chordwise.diffraction.signal import Signal, mean_signal, with_scattering_fit
+from chordwise.fitting.draws import DRAWS, growth_factor, standard_normal
 from chordwise.fitting.intervals import with_interval
-from chordwise.fitting.spline_fit import Spline
+from chordwise.fitting.spline_fit import AT_THE_END, END_BINS, FEWEST_BINS, Spline
 
 # q times the diameter, at the first dark ring and where the central spot has just begun to fall.
 FIRST_DARK_RING, START_OF_FALL = 7.66, 2.0
@@ -36,7 +33,22 @@ UNSURE_BY_NUMBER = 2.0  # ratio of the ends of dn50's interval
 def sizes_from_scattering(
     scattering: xr.Dataset, spheres: xr.Dataset, aspect_ratio: float | None = None
 ) -> xr.Dataset:
-    """`aspect_ratio`, if it is known from elsewhere, only decides on a warning."""
+    """The spheres that would scatter as the sample does.
+
+    Parameters
+    ----------
+    scattering : xarray.Dataset
+        Intensities for each detector, with the optics.
+    spheres : xarray.Dataset
+        From `sphere_matrices`.
+    aspect_ratio : float, optional
+        If known from elsewhere. It only decides on a warning.
+
+    Returns
+    -------
+    xarray.Dataset
+        Distributions and percentiles of diameter in um, with 95 % limits.
+    """
     signal = mean_signal(scattering)
     bins = sphere_bins(scattering, spheres, signal)
     index_known = "particle_index" in scattering.attrs

@@ -23,6 +23,9 @@ STRAY_SHARE = 1e-9  # of chords in any channel that no particle explains
 CHORD_LIMITS, FIRST_CHORDS = (1.0, 1e8), 1e4
 MOST_STEPS, MOST_ROUNDS, SETTLED_LOG_POSTERIOR = 60, 30, 0.005
 STARTING_ROUNDS = 40
+FEWEST_BINS = 20
+# With more than this share in this many bins at one end, a distribution runs out of its range.
+AT_THE_END, END_BINS = 0.05, 4
 
 
 # What another sensor says of a number distribution, whatever its scale: the negative
@@ -135,7 +138,32 @@ def fit_counts(
     estimate_noise: bool,
     tolerance: float = 0.1,
 ) -> Fit:
-    """Alternate the fit with updates of its smoothing and noise, until their logarithms settle."""
+    """Alternate the fit with updates of its smoothing and noise, until both settle.
+
+    Parameters
+    ----------
+    spline : Spline
+        The basis, with any other sensors' likelihoods.
+    matrix : ndarray
+        (channel, size): counts from one particle, on any scale.
+    shares : ndarray
+        Counts in each channel, adding up to 1.
+    start : State
+        From `fresh_start`, or from a like fit.
+    estimate_noise : bool
+        Otherwise the start's number of chords is kept.
+    tolerance : float
+        The change in their logarithms that counts as settled.
+
+    Returns
+    -------
+    Fit
+        The number in each size bin, its covariance, and the evidence.
+
+    Notes
+    -----
+    The model is that of Eilers 2007, and the smoothing that of Wood and Fasiolo 2017.
+    """
     for _ in range(MOST_ROUNDS):
         fit = maximise_posterior(spline, matrix, shares, start)
         smoothing = _better_smoothing(spline, fit)

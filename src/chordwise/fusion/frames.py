@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.explanations import STRAY_OBJECTS, TRUSTED_OBJECTS
+from chordwise.chords.bayes.hypotheses import STRAY_OBJECTS, TRUSTED_OBJECTS
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import normalised
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Hypothesis
+from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypothesis
 from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.result import Solution, bayes_result, restored_hypotheses
 from chordwise.chords.bayes.settings import ProbeSettings
@@ -34,7 +34,30 @@ def joint_sizes(
     probe: ProbeSettings,
     series: bool = False,
 ) -> xr.Dataset:
-    """`by_chords` is the bayes result: its chords are fitted, under the shapes that it kept."""
+    """One length distribution for the chords, the scattering and the frames.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        `counts(scan, channel)`, as `read_cld` returns it.
+    prior : xarray.Dataset
+        The shapes at each length, from `shape_prior`.
+    matrices : xarray.Dataset
+        Their chords, from `chord_matrices`.
+    by_chords : xarray.Dataset
+        The bayes result. Its chords are fitted, under the shapes that it kept.
+    scattering, spheres : xarray.Dataset
+        Intensities for each detector, and their `sphere_matrices`.
+    probe : ProbeSettings
+        What is known of the probe's response.
+    series : bool
+        Whether the scattering belongs to the end of a run.
+
+    Returns
+    -------
+    xarray.Dataset
+        As `estimate` gives, with what each sensor says alone.
+    """
     measured = by_chords[["measured_counts"]].rename(measured_counts="counts")
     # The scattering may show particles longer than any chord, so no channel counts as empty.
     model = ChordModel(prior, matrices, np.ones(measured.sizes["channel"]))
@@ -69,7 +92,7 @@ def joint_sizes(
         solutions, messages = solutions + rivals, [message, *messages]
 
     fit = solutions[0].fit
-    result = bayes_result(model, solutions, "joint")
+    result = bayes_result(model, solutions, [s.draws(model) for s in solutions], "joint")
     result = with_cld_fit(result, measured, fit.fitted * float(measured["counts"].sum()))
     result = with_scattering_fit(
         result, spheres, sensors.signal, light.likelihood.fitted(fit.number)

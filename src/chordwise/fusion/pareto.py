@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.model import FEWEST_BINS
 from chordwise.chords.kernels.li_wilkinson import chord_probabilities, transformation_matrix
 from chordwise.chords.measured import POOR_FIT_ERROR, representative_cld, with_cld_fit
 from chordwise.core.arrays import Bools, Floats, labelled
@@ -14,6 +13,7 @@ from chordwise.core.distribution import bin_edges, normalised, size_result
 from chordwise.core.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
 from chordwise.diffraction.inversion import sphere_bins
 from chordwise.diffraction.signal import Signal, mean_signal, with_scattering_fit
+from chordwise.fitting.spline_fit import FEWEST_BINS
 from chordwise.fusion.mixture import Mixtures, Objective
 from chordwise.fusion.pareto_curve import pareto_curve
 

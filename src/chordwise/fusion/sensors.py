@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.explanations import DECISIVE_LOG_ODDS, Hypothesis
+from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypothesis
 from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.chords.bayes.optics import BURDEN_OF_PROOF, explain
 from chordwise.chords.bayes.result import Solution

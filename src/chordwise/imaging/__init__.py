@@ -1,1 +1,5 @@
-"""Objects in frames, and their sizes and shapes."""
+"""Microscope frames in, measured particles out.
+
+`frames` gives pixels and times, `detectors` outlines, and `measures` sizes in um. Read them in that
+order.
+"""

@@ -1,1 +1,5 @@
-"""How size distributions change: population balances and what can be fitted to them."""
+"""What changes with time.
+
+Series go in; trends, shares of two shapes, forecasts and cooling recipes come out. Start with
+`trends`.
+"""

@@ -1,1 +1,4 @@
-"""Comparing results with a size distribution that was measured offline."""
+"""Results and an offline size distribution in, their differences out.
+
+Start with `comparison.compare`.
+"""

@@ -29,7 +29,24 @@ def compare(
     settings: ReferenceSettings,
     scans: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """`records` are the reference's repeats, and `scans` a CLD whose scans are repeats."""
+    """Each result against a size distribution that was measured offline.
+
+    Parameters
+    ----------
+    results : sequence of xarray.Dataset
+        One for each method.
+    records : xarray.Dataset
+        The reference's repeats.
+    settings : ReferenceSettings
+        Its measure of size, and the tolerance.
+    scans : xarray.Dataset, optional
+        A CLD whose scans are repeats.
+
+    Returns
+    -------
+    xarray.Dataset
+        Percentiles in um on the reference's measure, and how far they differ.
+    """
     repeats, weighting = curves_of(records), str(records["weighting"].values[0])
     basis = records.attrs["size_basis"] if settings.size_basis == "auto" else settings.size_basis
     reference = mean_curve(repeats)

@@ -1,1 +1,5 @@
-"""What the frames say about aspect ratio, in the form that each method needs."""
+"""What measured objects say of the particles behind them.
+
+Silhouettes go in. The habit, the aspect ratio at each length, and the sizes by the frames alone
+come out. Start with `prior.shape_prior`.
+"""

@@ -41,7 +41,26 @@ def shape_prior(
     tumbling: bool = False,
     series: bool = False,
 ) -> xr.Dataset:
-    """From measured objects; else around the given ratio; else over all shapes."""
+    """The distribution of aspect ratio at every length.
+
+    Parameters
+    ----------
+    shapes : xarray.Dataset or None
+        Measured objects, from `describe_shapes`.
+    aspect_ratio : float or None
+        Width / length, used without `shapes`. With neither, all shapes are offered.
+    settings : ShapeModelSettings
+        The habit.
+    tumbling : bool
+        Whether long axes point anywhere.
+    series : bool
+        Whether to follow the shape through time.
+
+    Returns
+    -------
+    xarray.Dataset
+        `aspect_probability(case, size, ratio)`, and standard errors of ln(aspect ratio).
+    """
     solid = choose_solid(shapes, tumbling, settings)
     if shapes is None:
         if aspect_ratio is not None and aspect_ratio < RATIOS[0]:

@@ -1,1 +1,4 @@
-"""The papers' numerical cases, rerun."""
+"""The papers' numerical cases, rerun: nothing in, checks and a page out.
+
+Start with any module of `cases`.
+"""

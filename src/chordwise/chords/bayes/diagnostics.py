@@ -9,11 +9,10 @@ from chordwise.chords.bayes.model import ChordModel, Optics
 from chordwise.chords.measured import poor_fit_warning
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import bin_edges, normalised
+from chordwise.fitting.spline_fit import AT_THE_END, END_BINS
 
 FEWEST_CHORDS = 1000
 POOR_FIT_BEYOND_NOISE = 0.05
-AT_THE_END = 0.05  # share of a distribution
-END_BINS = 4
 MOST_UNSEEN = 0.4  # share of the volume
 DISAGREEMENT = 1.3  # ratio of sizes
 DRIFT, DRIFT_ERRORS, DRIFT_PARTS = 0.05, 5.0, 4

@@ -4,20 +4,17 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.explanations import Hypothesis, common_hypotheses, hypotheses_for
+from chordwise.chords.bayes.hypotheses import Hypothesis, hypotheses_for, hypotheses_for_run
 from chordwise.chords.bayes.model import ChordModel, ShapeKernel
 from chordwise.chords.bayes.result import Solution, bayes_result
 from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.bayes.solution_warnings import solution_warnings
-from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions, nearest_case
+from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions
 from chordwise.chords.measured import last_scan, representative_cld, with_cld_fit
 from chordwise.core.arrays import Floats, labelled, relative_misfit
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import normalised
 from chordwise.fitting.spline_fit import fit_from_cold
-
-# Places in a run, as shares of its chords, at which the probe's optics are estimated.
-ANCHORS = (0.15, 0.5, 0.85)
 
 
 def estimate(
@@ -27,31 +24,56 @@ def estimate(
     probe: ProbeSettings,
     series: SeriesSettings | None = None,
 ) -> xr.Dataset:
-    """Without `series`, the scans are repeats."""
-    counts = cld["counts"].values
-    model = ChordModel(prior, matrices, counts.sum(axis=0))
-    messages: list[str] = []
-    position: float | None = 0.0
-    if series:
-        counts = averaged_scans(counts, series.average_scans)
-        measured = representative_cld(
-            cld.assign(counts=cld["counts"].copy(data=counts)), series=True
-        )
-        positions, messages = case_positions(cld, prior)
-        hypotheses = _hypotheses_of_run(model, counts, positions, probe)
-        position = None if positions is None else positions[last_scan(cld)]
-    else:
-        measured = representative_cld(cld, series=False)
-        hypotheses = hypotheses_for(model, normalised(measured["counts"].values), 0, probe)
+    """The length distribution behind the chords, with 95 % intervals.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        `counts(scan, channel)`, as `read_cld` returns it.
+    prior : xarray.Dataset
+        The shapes at each length, from `shape_prior`.
+    matrices : xarray.Dataset
+        Their chords, from `chord_matrices`.
+    probe : ProbeSettings
+        What is known of the probe's response. The rest is estimated.
+    series : SeriesSettings, optional
+        Makes the scans points in time, and the result that of the last. Otherwise they are repeats.
+
+    Returns
+    -------
+    xarray.Dataset
+        Distributions and percentiles in um, the fitted chords, and warnings.
+
+    Notes
+    -----
+    The fit is a penalised composite link model (Eilers 2007), smoothed by marginal likelihood (Wood
+    and Fasiolo 2017).
+    """
+    # 1. Data: the chords to explain, and their place in time among the frames.
+    counts = averaged_scans(cld["counts"].values, series.average_scans if series else 1)
+    measured = representative_cld(cld.assign(counts=cld["counts"].copy(data=counts)), bool(series))
     shares = normalised(measured["counts"].values)
+    positions, messages = case_positions(cld, prior) if series else (np.zeros(len(counts)), [])
+    position = None if positions is None else positions[last_scan(cld)]
+
+    # 2. Response: how the probe departs from geometry, and the rivals that are not ruled out.
+    model = ChordModel(prior, matrices, cld["counts"].values.sum(axis=0))
+    if series:
+        hypotheses = hypotheses_for_run(model, counts, positions, probe)
+    else:
+        hypotheses = hypotheses_for(model, shares, 0, probe)
+
+    # 3. Fit: one smooth number distribution under each hypothesis.
     model = model.for_scan(shares)
-    solutions = [
-        _solve(model, case_at(model, position), shares, hypothesis) for hypothesis in hypotheses
-    ]
+    solutions = [_solve(model, case_at(model, position), shares, each) for each in hypotheses]
     fit = solutions[0].fit
-    result = with_cld_fit(
-        bayes_result(model, solutions), measured, fit.fitted * float(measured["counts"].sum())
-    )
+
+    # 4. Intervals: draws around every fit, for counting noise and errors in shape and response.
+    draws = [solution.draws(model) for solution in solutions]
+
+    # 5. Result: the sizes with their labels, and what to doubt.
+    result = bayes_result(model, solutions, draws)
+    result = with_cld_fit(result, measured, fit.fitted * float(measured["counts"].sum()))
     if "assumed_ratio" in prior:
         result = _with_shape_dependence(result, model, shares, solutions)
     messages += [
@@ -71,26 +93,6 @@ def _solve(
     return Solution(
         hypothesis, case, fit_from_cold(model.spline, case.matrix(hypothesis.optics), shares)
     )
-
-
-def _hypotheses_of_run(
-    model: ChordModel, counts: Floats, positions: Floats | None, probe: ProbeSettings
-) -> list[Hypothesis]:
-    anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
-    cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
-    hypotheses = common_hypotheses(
-        [
-            hypotheses_for(model, normalised(counts[scan]), case, probe)
-            for scan, case in zip(anchors, cases, strict=True)
-        ]
-    )
-    if positions is None:
-        # Any scan may have had any of the shapes that the frames saw.
-        ratios = model.imaged_ratios
-        hypotheses += [
-            Hypothesis(hypotheses[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
-        ]
-    return hypotheses
 
 
 def _with_shape_dependence(

@@ -10,12 +10,11 @@ import xarray as xr
 from chordwise.chords.kernels.matrix import noticed_share
 from chordwise.core.arrays import Floats
 from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, slope_in_log_ratio
-from chordwise.fitting.spline_fit import Spline
+from chordwise.fitting.spline_fit import FEWEST_BINS, Spline
 from chordwise.geometry.solids import Solid
 
 # A needle can be much longer than the longest chord that happened to be cut from it.
 REACH_LIMITS = (1.5, 10.0)
-FEWEST_BINS = 20
 
 
 @dataclass(frozen=True)

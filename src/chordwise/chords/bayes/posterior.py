@@ -1,13 +1,13 @@
 """Plausible number distributions around a fit, from which every interval is read."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
 from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import size_statistics
+from chordwise.fitting.draws import growth_factor, standard_normal
 from chordwise.fitting.spline_fit import Fit
 
 FEW_CHORDS_WIDENING = 5.0
@@ -61,11 +61,6 @@ def draw(
     )
 
 
-def growth_factor(log_change: Floats) -> Floats:
-    """The data are linear in the number, so a rise is too: exp() would blow up in empty bins."""
-    return np.exp(log_change.clip(-30, 0)) + log_change.clip(0)
-
-
 def _optics_misfits(case: ShapeKernel, optics: Optics, fit: Fit) -> list[Floats]:
     nudged = (
         replace(optics, split_share=optics.split_share + optics.split_error),
@@ -74,11 +69,3 @@ def _optics_misfits(case: ShapeKernel, optics: Optics, fit: Fit) -> list[Floats]
     return [
         case.matrix(o) @ fit.number - fit.fitted if o != optics else 0 * fit.fitted for o in nudged
     ]
-
-
-@cache
-def standard_normal(count: int, dimensions: int) -> Floats:
-    """The same draws every time, with a mean of exactly 0 and a covariance of exactly 1."""
-    half = max(count // 2, dimensions)
-    basis = np.linalg.qr(np.random.default_rng(0).standard_normal((half, dimensions)))[0]
-    return np.sqrt(half) * np.vstack([np.zeros(dimensions), basis, -basis])

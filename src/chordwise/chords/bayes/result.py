@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.explanations import Hypothesis
+from chordwise.chords.bayes.hypotheses import Hypothesis
 from chordwise.chords.bayes.measures import MEASURES, joint_number, joint_volume, resorted
 from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
 from chordwise.chords.bayes.posterior import Draws, draw
@@ -21,10 +21,10 @@ from chordwise.core.distribution import (
     size_statistics,
 )
 from chordwise.core.grids import SIZE_EDGES_UM
+from chordwise.fitting.draws import DRAWS
 from chordwise.fitting.intervals import with_interval
 from chordwise.fitting.spline_fit import Fit
 
-DRAWS = 1000
 NEGLIGIBLE_SHARE = 1e-7
 
 
@@ -34,6 +34,9 @@ class Solution:
     case: ShapeKernel
     fit: Fit
     other_pull: Floats | None = None  # see `draw`
+
+    def draws(self, model: ChordModel) -> Draws:
+        return draw(model, self.case, self.hypothesis.optics, self.fit, DRAWS, self.other_pull)
 
     def counted_number(self, model: ChordModel) -> Floats:
         return self.fit.number * model.counted(self.case, self.hypothesis.optics)
@@ -45,12 +48,9 @@ class Solution:
 
 
 def bayes_result(
-    model: ChordModel, solutions: Sequence[Solution], method: str = "bayes"
+    model: ChordModel, solutions: Sequence[Solution], draws: Sequence[Draws], method: str = "bayes"
 ) -> xr.Dataset:
     """Sizes from the first solution, and intervals that cover them all."""
-    draws = [
-        draw(model, s.case, s.hypothesis.optics, s.fit, DRAWS, s.other_pull) for s in solutions
-    ]
     best, number = solutions[0], draws[0].number[0]
     variables = _by_measure("", "length", [_on_whole_grid(model, d) for d in draws])
     for measure, words in MEASURES.items():

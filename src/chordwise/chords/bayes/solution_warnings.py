@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.explanations import ROUND_FINES
+from chordwise.chords.bayes.hypotheses import ROUND_FINES
 from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.result import Solution
 from chordwise.chords.bayes.timeline import nearest_case

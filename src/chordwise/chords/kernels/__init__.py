@@ -1,1 +1,4 @@
-"""From particles to what an instrument would report."""
+"""Shapes in, the chords that a probe would cut from them out.
+
+Start with `matrix.chord_matrices`.
+"""

@@ -35,7 +35,26 @@ def noticed_share(chord_um: Floats, half_seen_um: float) -> Floats:
 
 
 def chord_matrices(cld: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
-    """Matrices for whole and for split chords, and how they respond to an error in the shape."""
+    """The chords that one particle of each length gives.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        Only its channels are used.
+    prior : xarray.Dataset
+        The shapes at each length, from `shape_prior`.
+
+    Returns
+    -------
+    xarray.Dataset
+        (case, channel, size) in um, for whole and for split chords, with their slopes in ln(aspect
+        ratio).
+
+    Notes
+    -----
+    A particle is hit in proportion to its height across the scan, which is why the entries are
+    lengths.
+    """
     solid = Solid.from_attributes(prior.attrs)
     chord_edges_um, size_edges_um = bin_edges(cld, "chord"), bin_edges(prior)
     whole = np.array([hits_longer(solid, ratio) for ratio in RATIOS])

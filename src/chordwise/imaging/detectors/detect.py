@@ -49,10 +49,25 @@ def detect_objects(
     cache_dir: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
-    """The outline of every object in the frames, with the reason for each one that is rejected.
+    """Find the particles in a sample's frames.
 
-    `progress` gets the number of frames done and their total. `cache_dir` must be specific to the
-    version of the library.
+    Parameters
+    ----------
+    frames : xarray.Dataset
+        From `list_frames`.
+    settings : DetectionSettings
+        The detector and its limits.
+    threads : int
+        Frames analysed at once.
+    cache_dir : Path, optional
+        Keeps each frame's findings for reruns. It must be specific to the library's version.
+    progress : callable, optional
+        Called with the frames done and their total.
+
+    Returns
+    -------
+    xarray.Dataset
+        Outlines in pixels, and why the others were rejected.
     """
     check_region(settings.region_px)
     folder = frames.attrs["folder"]

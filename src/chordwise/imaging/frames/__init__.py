@@ -1,0 +1,4 @@
+"""Image files in, grey pixels with their times out.
+
+Start with `folder.list_frames`.
+"""

@@ -40,7 +40,22 @@ class _Page:
 def list_frames(
     folder: Path, settings: FrameSettings, digests: Mapping[str, str] | None = None
 ) -> xr.Dataset:
-    """One entry per frame, from the headers alone. `digests` holds known hashes by file name."""
+    """List a folder's frames, from their headers alone.
+
+    Parameters
+    ----------
+    folder : Path
+        The frames of one sample.
+    settings : FrameSettings
+        Where their times come from.
+    digests : mapping, optional
+        Hashes that are known already, by file name.
+
+    Returns
+    -------
+    xarray.Dataset
+        One entry for each frame, with its file, hash and time.
+    """
     pages: list[_Page] = []
     hashes: dict[Path, str] = {}
     warnings: list[str] = []

@@ -20,7 +20,26 @@ from chordwise.imaging.settings import ShapeSettings
 def describe_shapes(
     objects: xr.Dataset, pixel_size_um: float, settings: ShapeSettings
 ) -> xr.Dataset:
-    """Measure the accepted objects of `detect_objects`. docs/imaging.md defines the measures."""
+    """Measure the accepted objects.
+
+    Parameters
+    ----------
+    objects : xarray.Dataset
+        Outlines in pixels, from `detect_objects`.
+    pixel_size_um : float
+        The width of one pixel, in um.
+    settings : ShapeSettings
+        How they are summed up.
+
+    Returns
+    -------
+    xarray.Dataset
+        Lengths and widths in um, and shapes, for each object and for the sample.
+
+    Notes
+    -----
+    docs/imaging.md defines the measures. The descriptor is that of Agimelen et al. 2016.
+    """
     folder = objects.attrs["folder"]
     if not 0 < pixel_size_um < np.inf:
         cause = f"the pixel size is {pixel_size_um}"

@@ -1,1 +1,4 @@
-"""Distributions from their moments, and how moments change in time."""
+"""Moments in, distributions and their forecasts out (Hutton, Mitchell and Frawley).
+
+Start with `reconstruct`, then `forecast`.
+"""

@@ -33,7 +33,25 @@ class Reconstruction:
 
 
 def reconstruct(table: MomentTable, family: str) -> Reconstruction:
-    """`auto` picks, for each row, the two-parameter family whose intersections lie closest."""
+    """Size distributions from their moments.
+
+    Parameters
+    ----------
+    table : MomentTable
+        One row for each distribution.
+    family : str
+        Their family. "auto" picks, for each row, the two-parameter family whose intersections lie
+        closest.
+
+    Returns
+    -------
+    Reconstruction
+        The parameters of each row, and warnings.
+
+    Notes
+    -----
+    The moment-surface method of Hutton, Mitchell and Frawley.
+    """
     rows = np.flatnonzero(np.any([_occupied(table, one) for one in table.sets], axis=0))
     if not len(rows):
         raise InputError(table.source, "no row has any particles", "Check the moments")

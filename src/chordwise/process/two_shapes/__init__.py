@@ -1,1 +1,4 @@
-"""Two crystal shapes from one series of chords (Brivadis and Sacchelli)."""
+"""One series of chords in, two shapes' distributions out (Brivadis and Sacchelli).
+
+Start with `separate.separate_shapes`.
+"""

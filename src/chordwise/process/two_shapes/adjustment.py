@@ -76,7 +76,7 @@ class Adjusted:
 
 
 def adjust(model: TwoShapeModel, counts: Floats, parameters: Sequence[FreeParameter]) -> Adjusted:
-    """Least squares over the parameters, with the linear fit solved anew at each of their values."""
+    """Least squares over the parameters, with the linear fit solved anew at each trial."""
     first = fit_series(model.design, counts, model.roughness)
     usual, doubt = np.array([[parameter.usual, parameter.doubt] for parameter in parameters]).T
     low, high = (np.transpose([parameter.limits for parameter in parameters]) - usual) / doubt

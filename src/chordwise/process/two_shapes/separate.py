@@ -35,6 +35,28 @@ _BY_TIME = ("shape", "time")
 def separate_shapes(
     cld: xr.Dataset, settings: TwoShapesSettings, probe: ProbeSettings, tumbling: bool
 ) -> xr.Dataset:
+    """Split a series of chords between two crystal shapes.
+
+    Parameters
+    ----------
+    cld : xarray.Dataset
+        `counts(scan, channel)`, as `read_cld` returns it.
+    settings : TwoShapesSettings
+        Each shape's aspect ratio, and growth rate in um/s.
+    probe : ProbeSettings
+        What is known of the probe's response.
+    tumbling : bool
+        Whether long axes point anywhere.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each shape's distribution through time, and its share of the volume.
+
+    Notes
+    -----
+    The problem is that of Brivadis and Sacchelli, solved here as one fit to the whole series.
+    """
     series = grouped_series(cld, settings)
     start, parameters = starting_model(series, settings, probe, tumbling)
     found = explain(start, series.counts, parameters)

@@ -34,7 +34,20 @@ CLD_FORMS = (
 
 
 def read_cld(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
-    """Counts (scan, channel), with the channels' sizes and the scans' times."""
+    """Read a chord length export.
+
+    Parameters
+    ----------
+    path : Path
+        Text or a workbook, in any known layout.
+    settings : ReadingSettings
+        Settles what the file leaves open.
+
+    Returns
+    -------
+    xarray.Dataset
+        Unweighted `counts(scan, channel)`, with the channels' sizes in um and the scans' times.
+    """
     cld = cld_from_tables(read_tables(path), settings)
     if cld is None:
         raise InputError(path, "no chord length distribution was found in it", f"Give {CLD_FORMS}")

@@ -37,7 +37,20 @@ FEWEST_VALUES = {"temperature": 2, "concentration": 4}
 
 
 def read_process_table(path: Path, settings: ReadingSettings) -> xr.Dataset:
-    """A cell can be empty, as it is between offline samples. It is then NaN."""
+    """Read a run's temperature and concentration.
+
+    Parameters
+    ----------
+    path : Path
+        A table with one row for each time.
+    settings : ReadingSettings
+        Settles what the file leaves open.
+
+    Returns
+    -------
+    xarray.Dataset
+        Both against time. An empty cell, as between offline samples, is NaN.
+    """
     tables = read_tables(path)
     table, header = _find_header(tables)
     labels = header.cells()

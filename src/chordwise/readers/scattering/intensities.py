@@ -39,7 +39,21 @@ _SWITCHES = {
 
 
 def read_diffraction(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
-    """Intensity (repeat, detector) by rising angle, and the optics that the file gives."""
+    """Read scattered intensities.
+
+    Parameters
+    ----------
+    path : Path
+        A plain table, or a Mastersizer scatter file.
+    settings : ReadingSettings
+        Settles what the file leaves open.
+
+    Returns
+    -------
+    xarray.Dataset
+        `intensity(repeat, detector)` on any scale, by rising angle, and the optics that the file
+        gives.
+    """
     scattering = diffraction_from_tables(read_tables(path), settings)
     if scattering is None:
         cause = "no scattered intensities were found in it"

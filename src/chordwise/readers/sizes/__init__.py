@@ -1,0 +1,4 @@
+"""Sizes that were measured elsewhere.
+
+Tables go in; size distributions, single particles or moments come out. Start with `psd.read_psd`.
+"""

@@ -40,7 +40,21 @@ Layout = Callable[[Table, ReadingSettings], PsdLayout | None]
 
 
 def read_psd(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
-    """`undersize` at `edge_um`, both (record, edge), with each record's name and weighting."""
+    """Read size distributions that were measured offline.
+
+    Parameters
+    ----------
+    path : Path
+        Text or a workbook, in any known layout.
+    settings : ReadingSettings
+        Settles what the file leaves open.
+
+    Returns
+    -------
+    xarray.Dataset
+        `undersize` (0 to 1) at `edge_um`, both (record, edge), with each record's name and
+        weighting.
+    """
     tables = read_tables(path)
     if any(find_particle_columns(table) for table in tables) and len(tables) == 1:
         cause = "it lists single particles, and no size distribution"

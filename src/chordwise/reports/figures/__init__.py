@@ -1,1 +1,4 @@
-"""Figures, one module per subject."""
+"""Results in, captioned panels out, with one module for each subject.
+
+Start with `canvas`, the look that they share.
+"""

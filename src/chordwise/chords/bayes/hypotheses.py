@@ -17,8 +17,9 @@ from chordwise.chords.bayes.optics import (
     explain,
 )
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.timeline import nearest_case
 from chordwise.core.arrays import Floats
-from chordwise.core.distribution import percentile_um
+from chordwise.core.distribution import normalised, percentile_um
 from chordwise.fitting.spline_fit import effective_chords, fit_counts
 
 # Objects are selected by focus and overlap as well as by size, so however many there are, they
@@ -29,6 +30,8 @@ ROUND_FINES = 1  # the second case of a prior that was measured and does not fol
 SAME_ANSWER = 0.03  # difference in ln(dn10), the figure that splitting moves most
 # A shape is not chosen when it leaves this many times the best shape's unexplained variance.
 RULED_OUT_VARIANCE = 2.0
+# Places in a run, as shares of its chords, at which the probe's optics are estimated.
+ANCHORS = (0.15, 0.5, 0.85)
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,27 @@ def hypotheses_for(
     return first + [Hypothesis(by_shape[index][0].optics, index) for index in others]
 
 
-def common_hypotheses(per_scan: Sequence[list[Hypothesis]]) -> list[Hypothesis]:
+def hypotheses_for_run(
+    model: ChordModel, counts: Floats, positions: Floats | None, probe: ProbeSettings
+) -> list[Hypothesis]:
+    anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
+    cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
+    hypotheses = _common_hypotheses(
+        [
+            hypotheses_for(model, normalised(counts[scan]), case, probe)
+            for scan, case in zip(anchors, cases, strict=True)
+        ]
+    )
+    if positions is None:
+        # Any scan may have had any of the shapes that the frames saw.
+        ratios = model.imaged_ratios
+        hypotheses += [
+            Hypothesis(hypotheses[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
+        ]
+    return hypotheses
+
+
+def _common_hypotheses(per_scan: Sequence[list[Hypothesis]]) -> list[Hypothesis]:
     """One set of hypotheses for a whole run, from those of a few of its scans."""
     firsts = [hypotheses[0] for hypotheses in per_scan]
     middle = int(np.argsort([first.optics.split_share for first in firsts])[len(firsts) // 2])
