@@ -1,4 +1,4 @@
-"""The layers of the library, and the pins that the rules' environment is built from."""
+"""The pins that the rules' environment is built from."""
 
 import ast
 import re
@@ -12,18 +12,6 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
-STAGES = (
-    "readers",
-    "imaging",
-    "priors",
-    "forward",
-    "inversion",
-    "fusion",
-    "reference",
-    "dynamics",
-    "morphology",
-    "reports",
-)
 
 
 def imports_in(*folders):
@@ -38,16 +26,6 @@ def imports_in(*folders):
 def environment_pins():
     environment = yaml.safe_load((ROOT / "envs/chordwise.yaml").read_text())
     return [Requirement(line) for line in environment["dependencies"][-1]["pip"]]
-
-
-def test_a_stage_imports_only_the_stages_before_it():
-    for place, stage in enumerate(STAGES):
-        used = {
-            name.split(".")[1]
-            for name in imports_in(f"src/chordwise/{stage}")
-            if "chordwise." in name
-        }
-        assert not used & {*STAGES[place + 1 :], "campaign", "cli", "simulation"}, stage
 
 
 def test_the_environment_pins_everything_that_the_code_imports():

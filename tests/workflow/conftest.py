@@ -1,6 +1,8 @@
 import csv
+import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -27,9 +29,16 @@ def chordwise():
 
 @pytest.fixture(scope="session")
 def table():
+    """Read a result table, which must start with the columns that every release gave it."""
+    interfaces = Path(__file__).parents[1].glob("promises/release_*/interface.json")
+    released = [json.loads(path.read_text())["columns"] for path in interfaces]
+
     def read(path):
         with path.open(encoding="utf-8-sig", newline="") as file:
-            return list(csv.DictReader(file))
+            rows = csv.DictReader(file)
+            for columns in released:
+                assert " ".join(rows.fieldnames).startswith(columns.get(path.name, ""))
+            return list(rows)
 
     return read
 
