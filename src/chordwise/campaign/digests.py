@@ -11,7 +11,7 @@ from pathlib import Path
 
 from chordwise.core.atomic import write_text
 from chordwise.core.errors import InputError
-from chordwise.imaging.frames.files import frame_files, mask_files
+from chordwise.imaging.frames.files import find_frames, frame_files, mask_files
 
 STATE = Path(".chordwise")
 UNREADABLE = "unreadable"
@@ -40,21 +40,23 @@ def cache_folder(purpose: str, library: str) -> Path:
 
 
 def folder_digests(folder: Path) -> dict[str, str]:
-    """The hash of each frame by name. Only files whose size or time stamps changed are read."""
+    """The hash of each frame by its path. Only files whose size or time stamps changed are read."""
     memo_path = STATE / "digests" / f"{digest_of(str(folder))[:24]}.json"
     memo = _read_memo(memo_path)
     settled, digests, now_ns = {}, {}, time.time_ns()
-    for path in frame_files(folder):
+    found = find_frames(folder)
+    for name in found.names:
+        path = found.folder / name
         try:
             status = os.stat(path)  # noqa: PTH116 (twice as fast over thousands of frames)
             stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-            *known_stamp, known = memo.get(path.name, [None])
-            digests[path.name] = known if known_stamp == stamp else file_digest(path)
+            *known_stamp, known = memo.get(name, [None])
+            digests[name] = known if known_stamp == stamp else file_digest(path)
         except OSError:
-            digests[path.name] = UNREADABLE  # the stage that reads it names it in a warning
+            digests[name] = UNREADABLE  # the stage that reads it names it in a warning
             continue
         if now_ns - status.st_ctime_ns > SETTLED_AFTER_NS:
-            settled[path.name] = [*stamp, digests[path.name]]
+            settled[name] = [*stamp, digests[name]]
     if settled != memo:
         write_text(memo_path, json.dumps(settled))
     return digests

@@ -1,6 +1,5 @@
 """Following inputs as the instruments write them."""
 
-import os
 import time
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -10,6 +9,7 @@ from typing import Any
 from chordwise.campaign.config import CONFIG_NAME, read_config
 from chordwise.campaign.samples import load_campaign
 from chordwise.core.errors import InputError
+from chordwise.imaging.frames.files import files_below
 
 LOOK_EVERY_S = 2.0
 
@@ -49,8 +49,8 @@ def _texts(settings: dict[str, Any]) -> Iterator[str]:
 
 def _stamps(path: Path) -> list[tuple[str, int, int, int]]:
     try:
-        entries = [*os.scandir(path)] if path.is_dir() else [path]
-        found = ((entry.name, entry.stat()) for entry in entries if entry.is_file())
+        entries = files_below(path) if path.is_dir() else [path]
+        found = ((str(entry), entry.stat()) for entry in entries if entry.is_file())
         return sorted((name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in found)
-    except OSError:
+    except (OSError, InputError):
         return []  # not there yet, or in the middle of being replaced

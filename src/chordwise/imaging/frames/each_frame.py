@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from chordwise.core.errors import InputError
 from chordwise.imaging.frames.cache import Arrays, cached, entry_path
+from chordwise.imaging.frames.files import bare_stem, mask_key
 from chordwise.imaging.frames.folder import load_frame
 
 Result = TypeVar("Result")
@@ -58,7 +59,10 @@ def frames_of(
     columns = (frames[name].values.tolist() for name in ("image", "page", "sha256"))
     for image, page, sha256 in zip(*columns, strict=True):
         path = Path(frames.attrs["folder"], image)
-        yield Frame(path, page, sha256, cache_dir, masks.get(path.stem.casefold()))
+        mask = masks.get(mask_key(image))
+        if mask is None and not frames.attrs.get("names_repeat"):
+            mask = masks.get(bare_stem(image))  # one flat folder of masks will do
+        yield Frame(path, page, sha256, cache_dir, mask)
 
 
 def each_frame(

@@ -18,7 +18,7 @@ from PIL import ExifTags, Image
 from chordwise.core.arrays import labelled
 from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
-from chordwise.imaging.frames.files import frame_files
+from chordwise.imaging.frames.files import bare_stem, find_frames
 from chordwise.imaging.frames.times import time_in_metadata, time_in_name
 from chordwise.imaging.settings import FrameSettings
 
@@ -49,7 +49,7 @@ def list_frames(
     settings : FrameSettings
         Where their times come from.
     digests : mapping, optional
-        Hashes that are known already, by file name.
+        Hashes that are known already, by path inside the folder.
 
     Returns
     -------
@@ -58,11 +58,12 @@ def list_frames(
     """
     pages: list[_Page] = []
     hashes: dict[Path, str] = {}
-    warnings: list[str] = []
-    for path in frame_files(folder):
+    files = find_frames(folder)
+    names, warnings = {files.folder / name: name for name in files.names}, files.warnings
+    for path, name in names.items():
         found: list[_Page] = []
         try:
-            hashes[path] = (digests or {}).get(path.name) or file_sha256(path)
+            hashes[path] = (digests or {}).get(name) or file_sha256(path)
             for page in _pages(path):
                 found.append(page)
         except InputError as error:
@@ -70,7 +71,7 @@ def list_frames(
             found.append(_Page(path, len(found), None, readable=False))
         pages += found
     if not any(page.readable for page in pages):
-        raise InputError(folder, f"no frame can be read. {warnings[0]}", "Export the frames again")
+        raise InputError(folder, f"no frame can be read. {warnings[-1]}", "Export the frames again")
 
     source, times = _times(pages)
     undated = [page.path.name for page in pages if time_in_name(page.path.stem) is None]
@@ -83,14 +84,18 @@ def list_frames(
     clock = np.array(times, "datetime64[ns]") + offset
     frames = xr.Dataset(
         {
-            "image": labelled("frame", [page.path.name for page in pages], "1", "file name"),
+            "image": labelled("frame", [names[page.path] for page in pages], "1", "file name"),
             "page": labelled("frame", [page.number for page in pages], "1", "page, from 0"),
             "sha256": labelled(
                 "frame", [hashes.get(page.path, "") for page in pages], "1", "hash of the file"
             ),
             "time": ("frame", clock, {"long_name": "time of the frame, on the local clock"}),
         },
-        attrs={"folder": str(folder), "time_source": source},
+        attrs={
+            "folder": str(files.folder),
+            "time_source": source,
+            "names_repeat": int(len(set(map(bare_stem, files.names))) < len(files.names)),
+        },
     )
     return with_warnings(frames, warnings)
 
@@ -130,7 +135,8 @@ def file_sha256(path: Path) -> str:
 
 def left_out_warning(error: InputError, page: int) -> str:
     """The warning for a frame that cannot be read."""
-    name = Path(error.source).name + (f" (page {page + 1})" if page else "")
+    # With its folder, since subfolders may hold equal names.
+    name = "/".join(Path(error.source).parts[-2:]) + (f" (page {page + 1})" if page else "")
     return f"Frame {name} {error.cause}, and was left out. {error.remedy}."
 
 
