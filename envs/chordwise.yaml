@@ -8,6 +8,8 @@ dependencies:
   - annotated-types==0.8.0
   - argparse-dataclass==2.0.0
   - attrs==26.1.0
+  - av==18.1.1 ; python_full_version < '3.12'
+  - av==19.1.0 ; python_full_version >= '3.12'
   - certifi==2026.10.19.post1
   - cftime==1.6.7
   - charset-normalizer==3.5.3
@@ -30,6 +32,8 @@ dependencies:
   - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
   - humanfriendly==10.1
   - idna==3.22
+  - imagecodecs==2026.3.6 ; python_full_version < '3.12'
+  - imagecodecs==2026.11.11 ; python_full_version >= '3.12'
   - imageio==2.38.2
   - immutables==0.21
   - jinja2==3.1.6

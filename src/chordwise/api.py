@@ -36,16 +36,19 @@ def read_cld(path: str | PathLike[str], *, settings: Mapping[str, Any] | None = 
 
 
 def measure_frames(
-    folder: str | PathLike[str], pixel_size_um: float, *, settings: Mapping[str, Any] | None = None
+    folder: str | PathLike[str],
+    pixel_size_um: float | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """Find and measure the particles in a folder of frames.
+    """Find and measure the particles in a folder of frames, or in a video.
 
     Parameters
     ----------
     folder : str or path
-        The frames of one sample.
-    pixel_size_um : float
-        The width of one pixel, in um.
+        The frames of one sample: a folder with its subfolders, or one video or TIFF stack.
+    pixel_size_um : float, optional
+        The width of one pixel, in um. ImageJ and OME TIFFs may state their own.
     settings : mapping, optional
         Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
 

@@ -16,6 +16,7 @@ from chordwise.chords.published.window import search_windows
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.imaging.detectors.detect import detect_objects
 from chordwise.imaging.frames.folder import list_frames
+from chordwise.imaging.frames.pixel_size import settle_pixel_size
 from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.process.trends.series import follow_run
 from chordwise.shape.image_sizes import sizes_from_images
@@ -60,9 +61,9 @@ def estimate_trend(
     )
 
 
-def measure_folder(folder: Path, pixel_size_um: float, settings: Settings) -> xr.Dataset:
+def measure_folder(folder: Path, pixel_size_um: float | None, settings: Settings) -> xr.Dataset:
     """The shapes in a folder of frames, with a progress bar on a terminal."""
-    frames = list_frames(folder, settings.frames)
+    frames, pixel_size_um = settle_pixel_size(list_frames(folder, settings.frames), pixel_size_um)
     with tqdm(total=frames.sizes["frame"], desc="Frames", disable=None, leave=False) as bar:
 
         def advance(done: int, total: int) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from chordwise.cli.terminal import show_results
+from chordwise.imaging.frames.files import has_tiffs
 
 
 @click.command()
@@ -16,13 +17,16 @@ from chordwise.cli.terminal import show_results
     help="Width / length to assume when there are no frames: 1 for spheres, 0.1 for needles.",
 )
 @click.option(
-    "--images", type=click.Path(path_type=Path), metavar="DIR", help="A folder of frames."
+    "--images",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="A folder of frames, or a video.",
 )
 @click.option(
     "--pixel-size",
     type=click.FloatRange(0, min_open=True),
     metavar="UM",
-    help="The frames' scale, in micrometres per pixel.",
+    help="The frames' scale, in micrometres per pixel, unless they are TIFFs that state it.",
 )
 @click.option(
     "--orientation",
@@ -57,7 +61,7 @@ def invert(
 
     Its scans are taken as repeats of one steady slurry.
     """
-    if (images is None) != (pixel_size is None):
+    if (images is None) != (pixel_size is None) and not (images and has_tiffs(images)):
         raise click.UsageError("--images and --pixel-size go together: give both or neither.")
     if images and aspect_ratio:
         raise click.UsageError("The frames give the shape: leave out --aspect-ratio.")
@@ -75,7 +79,7 @@ def invert(
 
     settings = read_config(config).settings if config else Settings()
     cld = read_cld(file, settings.reading)
-    shapes = measure_folder(images, pixel_size, settings) if images and pixel_size else None
+    shapes = measure_folder(images, pixel_size, settings) if images else None
     methods = settings.wanted(methods_for(cld=True, shapes=shapes is not None))
     results = [
         estimate_sizes(method, cld, shapes, aspect_ratio, settings, orientation == "random")

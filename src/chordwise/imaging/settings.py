@@ -10,13 +10,22 @@ Polarity = Literal["bright", "dark"]
 
 @dataclass(frozen=True)
 class FrameSettings(Section):
-    """Reading the folders of frames."""
+    """Reading frames and videos."""
 
     clock_offset_s: float = setting(
         0.0,
         "Seconds added to frame times, to match the camera's clock to the probe's",
         ge=-2e9,
         le=2e9,
+    )
+    first_frame_time: str | None = setting(
+        None, "When the first frame was taken, as 2026-03-02 14:30:00; null reads it from the files"
+    )
+    interval_s: float | None = setting(
+        None,
+        "Real seconds between frames, as in a time-lapse video; null reads it from the files",
+        gt=0,
+        le=86400,
     )
 
 

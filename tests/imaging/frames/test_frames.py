@@ -10,7 +10,7 @@ from PIL import ExifTags, Image
 
 from chordwise.core.caveats import warnings_of
 from chordwise.core.errors import InputError
-from chordwise.imaging.frames import folder as frames
+from chordwise.imaging.frames import contents
 from chordwise.imaging.frames.files import frame_files
 from chordwise.imaging.frames.folder import list_frames, load_frame
 from chordwise.imaging.frames.times import time_in_name
@@ -100,14 +100,14 @@ def test_pages_of_a_stack_are_frames_with_their_own_times(folder):
     np.testing.assert_array_equal(load_frame(path, 2), DEEP + 2)
 
 
-@pytest.mark.filterwarnings("ignore:Corrupt EXIF")
 def test_a_half_written_stack_keeps_its_first_pages(folder):
     path = folder / "stack.tif"
     with tifffile.TiffWriter(path) as stack:
         for _ in range(4):
             stack.write(DEEP)
     path.write_bytes(path.read_bytes()[: 5 * path.stat().st_size // 8])
-    assert "stack.tif (page 4) is damaged" in warnings_of(list_frames(folder, FrameSettings()))[0]
+    listed = list_frames(folder, FrameSettings())
+    assert "stack.tif is damaged or half-written after frame 2" in warnings_of(listed)[0]
     np.testing.assert_array_equal(load_frame(path, 1), DEEP)
     with pytest.raises(InputError, match="damaged"):
         load_frame(path, 2)
@@ -132,7 +132,7 @@ def test_deep_frames_keep_all_their_bits(folder, suffix, pixels):
 
 def test_an_oversized_frame_is_refused(folder, monkeypatch):
     Image.fromarray(GREY).save(folder / "a.png")
-    monkeypatch.setattr(frames, "MAX_PIXELS", GREY.size - 1)
+    monkeypatch.setattr(contents, "MAX_PIXELS", GREY.size - 1)
     with pytest.raises(InputError, match="million pixels"):
         load_frame(folder / "a.png", 0)
 

@@ -1,4 +1,4 @@
-"""Image files in, grey pixels with their times out.
+"""Image files and videos in, grey pixels with their times out.
 
-Start with `folder.list_frames`.
+Start with `folder.list_frames`. `picture`, `tiff` and `video` each read one kind of file.
 """

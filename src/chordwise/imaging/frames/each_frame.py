@@ -85,6 +85,8 @@ def each_frame(
                 yield pending.popleft().result()
     finally:
         cv2.setNumThreads(opencv_threads)
+        if video := sys.modules.get("chordwise.imaging.frames.video"):
+            video.release()  # Windows lets nobody move or delete a file that is open
 
 
 def _attempt(work: Callable[[Frame], Result], frame: Frame) -> Result | InputError:

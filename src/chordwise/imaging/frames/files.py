@@ -10,6 +10,7 @@ from chordwise.core.errors import InputError
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 FRAME_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", *TIFF_SUFFIXES)
+VIDEO_SUFFIXES = (".avi", ".mp4", ".m4v", ".mov")
 MASK_ENDINGS = ("_cp_masks", "_masks", "_mask")
 # What else Cellpose leaves beside the frames.
 _BY_PRODUCTS = ("_cp_output", "_cp_outlines", "_outlines", "_cp_flows", "_flows", "_dp")
@@ -32,18 +33,28 @@ class FrameFiles:
 
 
 def find_frames(source: Path) -> FrameFiles:
-    """The frames of a folder and its subfolders, in natural order and without their masks."""
+    """The frames of a folder and its subfolders, in natural order and without their masks.
+
+    `source` may also be one video or stack.
+    """
     if os.path.isfile(source):  # noqa: PTH113 (never raises)
-        if not source.name.lower().endswith(FRAME_SUFFIXES):
-            remedy = "Give a folder of PNG, JPEG, BMP or TIFF frames"
+        if not source.name.lower().endswith((*FRAME_SUFFIXES, *VIDEO_SUFFIXES)):
+            remedy = "Give a folder of PNG, JPEG, BMP or TIFF frames, or an AVI or MP4 video"
             raise InputError(source, "this is not a folder, nor a file of frames", remedy)
         return FrameFiles(source.parent, [source.name])
     everything, warnings = _walk(source, "frames")
     names = _without_masks(_ending_in(FRAME_SUFFIXES, everything))
+    videos = _ending_in(VIDEO_SUFFIXES, everything)
+    if names and videos:
+        warnings.append(
+            f"Videos left out: {some_of(videos)} lies among single frames, which it may repeat. "
+            "To use a video, give its own path."
+        )
+    names = names or videos
     if unread := _ending_in(_UNREAD_SUFFIXES, everything):
         warnings.append(
-            f"Files left out: the format of {_some(unread)} is not read. "
-            "Export frames as PNG or TIFF."
+            f"Files left out: the format of {some_of(unread)} is not read. "
+            "Export frames as PNG or TIFF, and videos as MP4 or AVI."
         )
     if not names:
         cause = " ".join(["this folder has no frames, nor have its subfolders.", *warnings])
@@ -51,8 +62,8 @@ def find_frames(source: Path) -> FrameFiles:
     inside = list(dict.fromkeys(name.partition("/")[0] for name in names if "/" in name))
     if inside and any("/" not in name for name in names):
         warnings.append(
-            f"Subfolders included: the frames in {_some(inside)} were used with those directly in "
-            f"{source.name or source}. Move them elsewhere if they are not of this sample."
+            f"Subfolders included: the frames in {some_of(inside)} were used with those directly "
+            f"in {source.name or source}. Move them elsewhere if they are not of this sample."
         )
     return FrameFiles(source, names, warnings)
 
@@ -137,7 +148,7 @@ def _walk(folder: Path, content: str) -> tuple[list[str], list[str]]:
         raise InputError(folder, cause, "Check that you may read it") from error
     if derived:
         warnings.append(
-            f"Subfolders left out: by its name, {_some(derived)} holds pictures made from the "
+            f"Subfolders left out: by its name, {some_of(derived)} holds pictures made from the "
             "frames. Rename it if it holds frames."
         )
     return names, warnings
@@ -164,7 +175,7 @@ def _remedy(content: str) -> str:
     return f"Give the folder that holds the PNG, JPEG, BMP or TIFF {content}"
 
 
-def _some(names: Sequence[str]) -> str:
+def some_of(names: Sequence[str]) -> str:
     return names[0] + (f" (and {len(names) - 1:,} more)" if len(names) > 1 else "")
 
 

@@ -1,51 +1,48 @@
-"""A folder of frames: its list with times and hashes, and the grey pixels of one frame."""
+"""A sample's frames: their list with times and hashes, and the grey pixels of one."""
 
 import hashlib
-import struct
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
-from itertools import count
+from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from PIL import ExifTags, Image
 
 from chordwise.core.arrays import labelled
 from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
-from chordwise.imaging.frames.files import bare_stem, find_frames
-from chordwise.imaging.frames.times import time_in_metadata, time_in_name
+from chordwise.imaging.frames import picture
+from chordwise.imaging.frames.clock import TimedFile, frame_times
+from chordwise.imaging.frames.contents import Contents, Page, reading
+from chordwise.imaging.frames.files import (
+    TIFF_SUFFIXES,
+    VIDEO_SUFFIXES,
+    bare_stem,
+    find_frames,
+    some_of,
+)
+from chordwise.imaging.frames.times import time_in_name
 from chordwise.imaging.settings import FrameSettings
 
-MAX_PIXELS = 64_000_000  # detection needs about 25 bytes a pixel
-
-_FORMATS = ("PNG", "JPEG", "BMP", "TIFF")
-# Pillow reports a broken file with any of these, depending on where it breaks.
-_DAMAGE = (OSError, ValueError, SyntaxError, TypeError, EOFError, LookupError, struct.error)
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
-@dataclass(frozen=True)
-class _Page:
-    path: Path
-    number: int
-    metadata_time: datetime | None
-    readable: bool = True
+class _Reader(Protocol):
+    def contents(self, path: Path) -> Contents: ...
+    def grey(self, path: Path, page: int) -> NDArray[Any]: ...
 
 
 def list_frames(
     folder: Path, settings: FrameSettings, digests: Mapping[str, str] | None = None
 ) -> xr.Dataset:
-    """List a folder's frames, from their headers alone.
+    """List a sample's frames, without decoding any.
 
     Parameters
     ----------
     folder : Path
-        The frames of one sample.
+        A folder of frames or videos with its subfolders, or one video or stack.
     settings : FrameSettings
         Where their times come from.
     digests : mapping, optional
@@ -54,157 +51,109 @@ def list_frames(
     Returns
     -------
     xarray.Dataset
-        One entry for each frame, with its file, hash and time.
+        One entry for each frame, with its file, page, hash, time and any pixel size that it
+        states. Any selection along `frame` can be analysed by itself.
     """
-    pages: list[_Page] = []
-    hashes: dict[Path, str] = {}
-    files = find_frames(folder)
-    names, warnings = {files.folder / name: name for name in files.names}, files.warnings
-    for path, name in names.items():
-        found: list[_Page] = []
+    found = find_frames(folder)
+    named = {name: time_in_name(bare_stem(name)) for name in found.names}
+    all_named = all(named.values())
+    rows: list[tuple[str, int, str, float, bool]] = []
+    timed: list[TimedFile] = []
+    errors: list[InputError] = []
+    concerned: dict[str, list[str]] = defaultdict(list)
+    for name in found.names:
+        path = found.folder / name
         try:
-            hashes[path] = (digests or {}).get(name) or file_sha256(path)
-            for page in _pages(path):
-                found.append(page)
+            contents = _contents(path, stamps_needed=not all_named)
+            sha256 = contents.pages[0].sha256 or (digests or {}).get(name) or file_sha256(path)
         except InputError as error:
-            warnings.append(left_out_warning(error, len(found)))
-            found.append(_Page(path, len(found), None, readable=False))
-        pages += found
-    if not any(page.readable for page in pages):
-        raise InputError(folder, f"no frame can be read. {warnings[-1]}", "Export the frames again")
+            errors.append(error)
+            rows.append((name, 0, "", np.nan, False))
+            continue
+        timed.append(TimedFile(path, named[name], contents.pages))
+        rows += [
+            (name, number, page.sha256 or sha256, contents.pixel_size_um or np.nan, True)
+            for number, page in enumerate(contents.pages)
+        ]
+        for warning in contents.warnings:
+            concerned[warning].append(name)
+    warnings = [left_out_warning(error, 0) for error in errors]
+    if not timed:
+        cause = f"no frame can be read. {Path(errors[0].source).name} {errors[0].cause}"
+        raise errors[0] if folder.is_file() else InputError(folder, cause, errors[0].remedy)
+    warnings += [warning.format(file=some_of(names)) for warning, names in concerned.items()]
 
-    source, times = _times(pages)
-    undated = [page.path.name for page in pages if time_in_name(page.path.stem) is None]
-    if 0 < len(undated) < len(pages):
-        warnings.append(
-            f"Some frames have a time in their name but {undated[0]} has none, "
-            f"so all times were taken from {source}."
-        )
-    offset = np.timedelta64(round(settings.clock_offset_s * 1e6), "us")
-    clock = np.array(times, "datetime64[ns]") + offset
+    images, pages, hashes, sizes_um, readable = map(list, zip(*rows, strict=True))
+    clock = np.full(len(rows), np.datetime64("NaT", "ns"))
+    clock[readable], source, doubts = frame_times(timed, settings)
     frames = xr.Dataset(
         {
-            "image": labelled("frame", [names[page.path] for page in pages], "1", "file name"),
-            "page": labelled("frame", [page.number for page in pages], "1", "page, from 0"),
-            "sha256": labelled(
-                "frame", [hashes.get(page.path, "") for page in pages], "1", "hash of the file"
-            ),
+            "image": labelled("frame", images, "1", "path of the file inside the folder"),
+            "page": labelled("frame", pages, "1", "position in a stack or video, from 0"),
+            "sha256": labelled("frame", hashes, "1", "hash of the file, or of a video so far"),
             "time": ("frame", clock, {"long_name": "time of the frame, on the local clock"}),
+            "stated_pixel_size_um": labelled("frame", sizes_um, "um", "from the file's metadata"),
         },
         attrs={
-            "folder": str(files.folder),
+            "folder": str(found.folder),
             "time_source": source,
-            "names_repeat": int(len(set(map(bare_stem, files.names))) < len(files.names)),
+            "names_repeat": int(len(set(map(bare_stem, found.names))) < len(found.names)),
         },
     )
-    return with_warnings(frames, warnings)
+    return with_warnings(frames, [*found.warnings, *warnings, *doubts])
 
 
 def load_frame(path: Path, page: int = 0) -> NDArray[Any]:
     """Grey pixels (rows, columns) at the file's own depth: uint8, uint16 or float32."""
-    with _opened(path, page) as image:
-        deep_colour = _is_deep_colour(image)
-        image.load()  # unlike OpenCV, Pillow refuses a file that stops half way
-        if deep_colour:
-            return _deep_colour_as_grey(path, page)
-        if image.mode.startswith("I;16"):
-            return np.asarray(image).astype(np.uint16)
-        if image.mode in ("I", "F"):
-            pixels = np.asarray(image).astype(np.float32)
-            if not np.isfinite(pixels).all():
-                raise InputError(path, "has pixels that are not numbers", "Export it again")
-            return pixels
-        image.info.pop("transparency", None)
-        return np.asarray(image if image.mode == "L" else image.convert("L"))
+    with reading(path):
+        return _reader(path).grey(path, page)
 
 
 def load_labels(path: Path, page: int = 0) -> NDArray[Any]:
     """A mask's own values, or a number for each colour: as greys, two labels could merge."""
-    with _opened(path, page) as image:
-        if image.format == "JPEG":
-            raise InputError(path, "is a JPEG, which garbles labels", "Save masks as PNG or TIFF")
-        if len(image.getbands()) == 1:
-            return np.asarray(image).astype(np.int64)
-        return np.asarray(image.convert("RGB")) @ np.array([1 << 16, 1 << 8, 1])
+    from chordwise.imaging.frames import tiff
+
+    with reading(path):
+        values = (tiff.values if _is_tiff(path) else picture.values)(path, page).astype(np.int64)
+    return values[..., 0] if values.shape[-1] == 1 else values @ np.array([1 << 32, 1 << 16, 1])
 
 
 def file_sha256(path: Path) -> str:
-    with _reading(path), path.open("rb") as file:
+    with reading(path), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def left_out_warning(error: InputError, page: int) -> str:
     """The warning for a frame that cannot be read."""
     # With its folder, since subfolders may hold equal names.
-    name = "/".join(Path(error.source).parts[-2:]) + (f" (page {page + 1})" if page else "")
+    name = "/".join(Path(error.source).parts[-2:])
+    if name.lower().endswith(VIDEO_SUFFIXES):
+        # One warning for a video, however many of its frames are lost.
+        return f"Video {name} {error.cause}, so frames of it were left out. {error.remedy}."
+    name += f" (page {page + 1})" if page else ""
     return f"Frame {name} {error.cause}, and was left out. {error.remedy}."
 
 
-@contextmanager
-def _opened(path: Path, page: int) -> Iterator[Image.Image]:
-    with _reading(path), Image.open(path, formats=_FORMATS) as image:
-        image.seek(page)
-        if image.width * image.height > MAX_PIXELS:
-            raise Image.DecompressionBombError
-        yield image
+def _contents(path: Path, stamps_needed: bool) -> Contents:
+    if not (stamps_needed or path.name.lower().endswith((*TIFF_SUFFIXES, *VIDEO_SUFFIXES))):
+        return Contents([Page()])  # nothing to open it for; damage shows when it is analysed
+    with reading(path):
+        return _reader(path).contents(path)
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except Image.DecompressionBombError as error:
-        cause = f"has more than {MAX_PIXELS // 10**6} million pixels"
-        raise InputError(path, cause, "Crop it or scale it down") from error
-    except (FileNotFoundError, PermissionError) as error:
-        cause = f"cannot be opened ({error.strerror})"
-        raise InputError(path, cause, "Check that it is there and that you may read it") from error
-    except _DAMAGE as error:
-        raise InputError(path, "is damaged or half-written", "Copy it again") from error
+def _reader(path: Path) -> _Reader:
+    """Imported when needed, since each job pays for its imports."""
+    if path.name.lower().endswith(VIDEO_SUFFIXES):
+        from chordwise.imaging.frames import video
+
+        return video
+    if _is_tiff(path):
+        from chordwise.imaging.frames import tiff
+
+        return tiff
+    return picture
 
 
-def _pages(path: Path) -> Iterator[_Page]:
-    with _reading(path), Image.open(path, formats=_FORMATS) as image:
-        for number in count() if image.format == "TIFF" else [0]:
-            try:
-                image.seek(number)
-            except EOFError:
-                return
-            yield _Page(path, number, time_in_metadata(image))
-
-
-def _times(pages: list[_Page]) -> tuple[str, list[datetime | None]]:
-    """The first source that dates every readable frame: two sources may not share a clock."""
-    sources = {
-        "file names": [time_in_name(page.path.stem) for page in pages],
-        "metadata": [page.metadata_time for page in pages],
-    }
-    order = list(sources)
-    files = {page.path for page in pages}
-    if len(set(sources["metadata"]) - {None}) > len(files):
-        order.reverse()  # the pages of a stack share one name, but here have their own times
-    for name in order:
-        if all(time or not page.readable for time, page in zip(sources[name], pages, strict=True)):
-            return name, sources[name]
-    return "file times", [
-        datetime.fromtimestamp(page.path.stat().st_mtime) if page.readable else None
-        for page in pages
-    ]
-
-
-def _is_deep_colour(image: Image.Image) -> bool:
-    """Pillow keeps only the top 8 bits of these, which leaves 16 levels of a 12-bit camera."""
-    if image.mode not in ("RGB", "RGBA"):
-        return False
-    if image.format == "TIFF":
-        return bool(np.max(image.getexif().get(ExifTags.Base.BitsPerSample, 8)) > 8)
-    return any(";16B" in str(tile.args) for tile in getattr(image, "tile", ()))
-
-
-def _deep_colour_as_grey(path: Path, page: int) -> NDArray[Any]:
-    import cv2  # listing a folder does not need it
-
-    # From memory, because OpenCV cannot open non-ASCII paths on Windows.
-    flags = cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH
-    _, decoded = cv2.imdecodemulti(np.fromfile(path, np.uint8), flags, range=(page, page + 1))
-    return decoded[0]
+def _is_tiff(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in _TIFF_MARKS

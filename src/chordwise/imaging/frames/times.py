@@ -1,9 +1,8 @@
 """When a frame was taken, as its name or its metadata say. Times are on the local clock."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime, timedelta
-
-from PIL import ExifTags, Image
 
 _CALENDAR = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:[-_ T]{0,3}| at )"
@@ -32,16 +31,20 @@ def time_in_name(stem: str) -> datetime | None:
     return None
 
 
-def time_in_metadata(image: Image.Image) -> datetime | None:
-    """The EXIF or TIFF time of the current page."""
-    if image.format == "PNG" and "exif" not in image.info:
-        return None  # Pillow would decode all the pixels to look further
-    main, tag = image.getexif(), ExifTags.Base
-    tags = {**main, **main.get_ifd(ExifTags.IFD.Exif)}
-    for whole, part in (
-        (tag.DateTimeOriginal, tag.SubsecTimeOriginal),
-        (tag.DateTime, tag.SubsecTime),
-    ):
+def local_time(text: str) -> datetime | None:
+    """A date and time in ISO 8601. One with a time zone is converted to this computer's."""
+    try:
+        time = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    if ":" not in text or not 1990 < time.year < 2200:
+        return None  # a bare date, or a clock that was never set
+    return time.astimezone().replace(tzinfo=None) if time.tzinfo else time
+
+
+def time_in_tags(tags: Mapping[str, object]) -> datetime | None:
+    """The time in EXIF or TIFF tags, given by their names."""
+    for whole, part in (("DateTimeOriginal", "SubsecTimeOriginal"), ("DateTime", "SubsecTime")):
         if time := time_in_name(str(tags.get(whole, "")).replace(":", "-")):
             digits = str(tags.get(part, "")).strip("\0 ")
             return time + _fraction(digits if digits.isdecimal() else None)
