@@ -14,10 +14,14 @@ reading:
   # auto (by the file's label), volume or number: what a reference's shares are of
   reference_weighting: auto
 
-# Reading the folders of frames.
+# Reading frames and videos.
 frames:
   # Seconds added to frame times, to match the camera's clock to the probe's
   clock_offset_s: 0.0
+  # When the first frame was taken, as 2026-03-02 14:30:00; null reads it from the files
+  first_frame_time: null
+  # Real seconds between frames, as in a time-lapse video; null reads it from the files
+  interval_s: null
 
 # Finding objects in the frames.
 detection:
