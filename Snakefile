@@ -4,23 +4,26 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from chordwise.campaign.plan import (
-    Plan,
-    allow_spaces_in_interpreter_path,
-    history_marker,
-    log_of,
-    result,
-    stage,
-)
+from chordwise.campaign.config import PIPELINE_KEY
+from chordwise.campaign.hooks import Hooks
+from chordwise.campaign.plan import Plan, allow_spaces_in_interpreter_path, log_of, result, stage
 from chordwise.campaign.starter import provide_checkout_example
 
 min_version("9.27")
+
+CHORDWISE_ROOT = Path(workflow.snakefile).absolute().parent
+ENVIRONMENT = str(CHORDWISE_ROOT / "envs" / "chordwise.yaml")
+# Otherwise it is a module of a larger pipeline, or included in one, whose hooks are left alone.
+STANDS_ALONE = len(workflow.included_stack) == 1
+RULES_OF_OTHERS = set(map(id, workflow.rules))
+
 allow_spaces_in_interpreter_path()
-provide_checkout_example(workflow.basedir)
+if STANDS_ALONE:
+    provide_checkout_example(CHORDWISE_ROOT)
 
 # The plan reads config.yaml itself, to explain mistakes in it. --config values go on top.
-plan = Plan(config)
-ENVIRONMENT = str(Path(workflow.basedir, "envs", "chordwise.yaml"))
+# As with any module, a `config:` that is handed to it takes the place of the file.
+plan = Plan({PIPELINE_KEY: config} if workflow.modifier.skip_configfile else config)
 
 
 wildcard_constraints:
@@ -29,7 +32,7 @@ wildcard_constraints:
 
 
 # A stage's rule file adds its own targets and report sections to the plan. The report comes last.
-for rules_file in sorted(Path(workflow.basedir, "workflow", "rules").glob("*.smk")):
+for rules_file in sorted((CHORDWISE_ROOT / "workflow" / "rules").glob("*.smk")):
     if rules_file.name != "report.smk":
 
         include: rules_file
@@ -38,26 +41,25 @@ for rules_file in sorted(Path(workflow.basedir, "workflow", "rules").glob("*.smk
 include: "workflow/rules/report.smk"
 
 
-for each_rule in workflow.rules:
-    each_rule.input_modifier = workflow.modifier.path_modifier  # unset if it has no input yet
-    each_rule.set_input(history=history_marker())
-    # On a cluster, a sample's many short jobs share one allocation, and its frames have another.
-    if "sample" in each_rule.wildcard_names:
-        each_rule.group = (
-            "frames" if each_rule.name in ("read_frames", "detect_objects") else "sample"
-        )
+hooks = Hooks(
+    workflow, plan, [rule_ for rule_ in workflow.rules if id(rule_) not in RULES_OF_OTHERS]
+)
 
+if STANDS_ALONE:
 
-report: "workflow/report/workflow.rst"
+    report: "workflow/report/workflow.rst"
 
+    onstart:
+        hooks.on_start()
 
-onstart:
-    if workflow.non_local_exec:
-        plan.refuse_names_that_a_shell_would_read()
-    plan.tidy_up()
+    onsuccess:
+        hooks.on_end()
+
+    onerror:
+        hooks.on_end()
 
 
 rule all:
-    default_target: True
+    default_target: STANDS_ALONE
     input:
         plan.targets,

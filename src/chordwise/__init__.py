@@ -4,6 +4,7 @@ The names in `__all__` are the Python API. Everything else is internal and may c
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chordwise.core.errors import InputError
@@ -20,7 +21,21 @@ __all__ = [
     "measure_frames",
     "open_result",
     "read_cld",
+    "snakefile",
 ]
+
+
+def snakefile() -> str:
+    """The path of the workflow, for `module` or `include` in a larger Snakemake pipeline.
+
+    Returns
+    -------
+    str
+        The Snakefile that belongs to this installation.
+    """
+    package = Path(__file__).parent
+    root = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    return (root / "Snakefile").as_posix()
 
 
 def __getattr__(name: str) -> Any:

@@ -19,7 +19,8 @@ def test_each_bad_input_gets_one_message_and_no_result(tmp_path, chordwise, writ
     assert len(lines) == 5
     for name in (*files, "blank"):
         assert sum(line.startswith(f"Error in sample {name}: {name}") for line in lines) == 1
-    assert not [p for p in (tmp_path / "results").rglob("*") if p.suffix in (".csv", ".html")]
+    assert not list((tmp_path / "results").rglob("*.csv"))
+    assert (tmp_path / "results/report.html").read_text("utf-8").count("has no result") == 5
 
 
 def test_an_unknown_key_stops_the_run_before_it_starts(tmp_path, chordwise, write_campaign):

@@ -55,8 +55,8 @@ def folder(finished, tmp_path):
 
 @pytest.fixture
 def ran(folder, chordwise):
-    def run(**options):
-        chordwise("run", folder, **options)
+    def run(*flags, **options):
+        chordwise("run", folder, *flags, **options)
         return jobs_in((folder / "logs/snakemake.log").read_text(encoding="utf-8"))
 
     return run
@@ -65,7 +65,8 @@ def ran(folder, chordwise):
 @pytest.fixture
 def would_run(folder, chordwise):
     def plan():
-        done = chordwise("run", folder, "-n")
+        # With this, Snakemake by itself would see none of the changes below.
+        done = chordwise("run", folder, "-n", "--rerun-triggers", "mtime")
         return jobs_in(done.stdout + done.stderr)
 
     return plan
@@ -109,20 +110,64 @@ def test_only_new_frames_are_analysed(folder, ran, write_beads, tmp_path):
     assert (objects.sizes["frame"], objects.attrs["frames_analysed"]) == (10, 2)
 
 
-def test_a_cld_replaced_by_an_older_file_is_read_again_without_detection(
+def test_a_cld_replaced_by_an_older_file_is_read_again_whatever_the_flags(
     folder, ran, write_beads, tmp_path
 ):
     dv50_um = write_beads(tmp_path, median_um=85, frames=0)
     os.utime(shutil.copy(tmp_path / "cld.csv", folder), (1e9, 1e9))
-    assert ran() == expected(AFTER_CLD)
+    ran("--touch")
+    assert "<b>Out of date.</b>" in (folder / "results/report.html").read_text(encoding="utf-8")
+    assert not (folder / "results/summary.csv").exists()
+
+    os.utime(folder / "results/a/stages/cld.nc", (4e9, 4e9))  # as a wrong clock would date it
+    assert ran("--rerun-triggers", "mtime") == expected(AFTER_CLD)
     assert float(library.open_result(folder, "a")["dv50_um"]) == pytest.approx(dv50_um, rel=0.03)
+    assert "Out of date" not in (folder / "results/report.html").read_text(encoding="utf-8")
+    assert not (folder / "out_of_date").exists()
 
 
-def test_a_sample_that_turns_bad_keeps_no_old_answer(folder, ran):
+def test_a_sample_that_turns_bad_has_its_last_answers_kept_apart(folder, ran):
+    names = ("summary.csv", "a/psd.csv", "a/bayes.nc", "a/figures/sizes.png")
+    good = {name: (folder / "results" / name).read_bytes() for name in names}
     (folder / "cld.csv").write_text("")
     ran(succeeds=False)
-    left = {path.name for path in (folder / "results").rglob("*") if path.is_file()}
-    assert not left & {"bayes.nc", "psd.csv", "summary.csv", "report.html", "sizes.png"}
+    (copies,) = (folder / "out_of_date").iterdir()
+    for name, content in good.items():
+        assert (copies / name).read_bytes() == content
+        assert not (folder / "results" / name).exists()
+    assert "<b>Out of date.</b>" in (copies / "report.html").read_text(encoding="utf-8")
+    report = (folder / "results/report.html").read_text(encoding="utf-8")
+    assert "a has no result.</b> cld.csv" in report and "dv50" not in report
+    assert f'href="../out_of_date/{copies.name}/report.html"' in report
+
+
+# As Windows treats a file that Excel has open. The tests run as root, whom no permission stops.
+LOCKING = """
+import os, sys
+
+def refuse(event, arguments):
+    if event in ("os.remove", "os.rename") and any("psd.csv" in str(a) for a in arguments):
+        if not any("out_of_date" in str(a) for a in arguments):
+            raise PermissionError(13, "It is being used by another process", "results/a/psd.csv")
+
+sys.addaudithook(refuse)
+"""
+
+
+def test_a_locked_table_gets_a_message_and_the_next_run_finishes(
+    folder, chordwise, tmp_path, monkeypatch, table
+):
+    old = table(folder / "results/a/psd.csv")
+    (tmp_path / "sitecustomize.py").write_text(LOCKING)
+    (folder / "config.yaml").write_text(QUICK + "probe: {split_share: 0.1}")
+    with monkeypatch.context() as locked:
+        locked.setenv("PYTHONPATH", str(tmp_path))
+        said = chordwise("run", folder, succeeds=False).stderr
+    assert "Out of date: results/a/psd.csv: it is open in another program" in said
+    assert "psd.csv: it is open" in (folder / "results/report.html").read_text(encoding="utf-8")
+    chordwise("run", folder)
+    assert table(folder / "results/a/psd.csv") != old
+    assert not (folder / "out_of_date").exists()
 
 
 def test_outputs_of_a_data_source_that_was_taken_away_go_with_it(folder, ran, write_campaign):
@@ -172,6 +217,7 @@ def test_changed_library_code_reruns_everything(would_run, tmp_path, monkeypatch
 
 def test_a_copy_without_the_hidden_folders_cannot_go_stale(folder, would_run):
     shutil.rmtree(folder / ".snakemake")
+    shutil.rmtree(folder / ".chordwise")
     assert would_run() == expected(AFTER_CLD | AFTER_FRAMES)
 
 

@@ -26,5 +26,5 @@ def test_a_series_of_few_frames_warns_once_and_loses_its_trend_when_steady(
     said = chordwise("run", tmp_path).stderr
     assert said.count("Too few objects") == said.count("There is no trend") == 1
     write_campaign(tmp_path, row)
-    assert "may be out of date" in chordwise("run", tmp_path, "results/a/psd.csv").stdout
+    assert "may be missing" in chordwise("run", tmp_path, "results/a/psd.csv").stdout
     assert not (tmp_path / "results/a/trend.csv").exists()

@@ -105,7 +105,7 @@ rule report:
         figures=plan.each("results/{sample}/figures"),
         sections=plan.sections,
     output:
-        page="results/report.html",
+        page=update("results/report.html"),
         figures=directory("results/figures"),
     log:
         "logs/report.log",

@@ -7,8 +7,11 @@ from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
+from chordwise import snakefile
 from chordwise.core.errors import InputError
 
+# Set for Snakemake by `chordwise run`, which holds the campaign's lock and clears up afterwards.
+SUPERVISED = "CHORDWISE_SUPERVISED"
 # Options with which Snakemake answers a question instead of running jobs.
 _QUESTION = re.compile(
     r"-[pqrkfF]*n[pqrkfF]*|-[SDlv]|--(dry-?run|lint|list.*|.*summary|dag|.*graph|d3dag|report.*"
@@ -20,8 +23,7 @@ _CHOOSES_CORES = re.compile(r"-[cj]|--(cores|jobs|profile|workflow-profile)")
 
 def workflow_root() -> Path:
     """The folder with the Snakefile: inside an installed package, or the checkout."""
-    package = Path(__file__).parents[1]
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    return Path(snakefile()).parent
 
 
 def is_question(options: Sequence[str]) -> bool:
@@ -47,7 +49,7 @@ def snakemake_command(folder: Path, options: Sequence[str]) -> list[str]:
     return [
         # -P: a user's own Python files must not stand in for modules of the same name.
         *(sys.executable, "-P", "-m", "chordwise.campaign.warm_snakemake"),
-        *("--snakefile", str(workflow_root() / "Snakefile"), "--directory", str(folder.resolve())),
+        *("--snakefile", snakefile(), "--directory", str(folder.resolve())),
         # The default scheduler starts a solver for each choice, which costs more than it saves.
         *("--scheduler", "greedy", *cores, "--rerun-incomplete", "--keep-going"),
         *_with_slurm_profile(options),

@@ -19,6 +19,7 @@ from chordwise.readers.tables.table import words
 
 CONFIG_NAME = "config.yaml"
 DEFAULT_SHEET = "samples.tsv"
+PIPELINE_KEY = "chordwise"
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,14 @@ class _TextLoader(yaml.SafeLoader):
 
 
 def read_config(path: Path, extra: Mapping[str, Any] | None = None) -> Config:
-    """The file's settings over the defaults, and `extra` (Snakemake's --config) over both."""
-    given = merged(_read_mapping(path), extra or {})
+    """The file's settings over the defaults, and `extra` (Snakemake's --config) over both.
+
+    A larger pipeline hands over all the settings under PIPELINE_KEY, and no file is read.
+    """
+    if extra and PIPELINE_KEY in extra:
+        given, path = dict(extra[PIPELINE_KEY]), Path("the pipeline's config for chordwise")
+    else:
+        given = merged(_read_mapping(path), extra or {})
     sheet, overrides = given.pop("samples", DEFAULT_SHEET), given.pop("overrides", {})
     if not isinstance(sheet, str):
         remedy = f"Write, for example, 'samples: {DEFAULT_SHEET}'"

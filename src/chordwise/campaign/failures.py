@@ -1,10 +1,10 @@
 """Why samples failed. Jobs leave notes here, so that the run can report on the other samples."""
 
 import json
-import shutil
 from pathlib import Path
 
 from chordwise.campaign.digests import STATE, digest_of
+from chordwise.campaign.out_of_date import last_good
 from chordwise.core.atomic import write_text
 
 FOLDER = STATE / "failures"
@@ -23,9 +23,14 @@ def recorded_failures(campaign: Path) -> dict[str, str]:
     notes = (json.loads(path.read_bytes()) for path in (campaign / FOLDER).glob("[!.]*.json"))
     for sample, message in sorted(notes):
         failures[sample] = f"{failures.get(sample, '')} {message}".strip()
+    for sample in failures.keys() - {""}:
+        if copies := last_good(campaign, sample):
+            failures[sample] += f" Its last good results, out of date, are in {copies.as_posix()}."
     return failures
 
 
-def forget_failures(campaign: Path) -> None:
-    if (campaign / FOLDER).exists():
-        shutil.rmtree(campaign / FOLDER)
+def forget_failures(campaign: Path, of: str | None = None) -> None:
+    """Those of one sample, or all."""
+    for path in (campaign / FOLDER).glob("[!.]*.json"):
+        if of is None or json.loads(path.read_bytes())[0] == of:
+            path.unlink()

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 from chordwise.campaign.digests import STATE, cache_folder
@@ -18,15 +18,11 @@ def retire_outdated(folder: Path, outputs: Collection[str], samples: Collection[
     The results of a sample that was taken out of the sheet are left alone.
     """
     outdated = (Path(name) for name in current_outputs(folder) if name not in outputs)
-    _remove(folder, (path for path in outdated if sample_of(path) in ("", *samples)))
+    for path in outdated:
+        if sample_of(path) in ("", *samples) and is_in_results(folder, path):
+            remove(folder / path)
+            (folder / path).with_suffix(".nc").unlink(missing_ok=True)  # the stage behind a table
     write_text(folder / MANIFEST, json.dumps(sorted(outputs)))
-
-
-def withdraw(folder: Path, failed: Collection[str]) -> None:
-    """Remove the answers of these samples, and the summaries that include them."""
-    _remove(
-        folder, (p for p in map(Path, current_outputs(folder)) if sample_of(p) in ("", *failed))
-    )
 
 
 def drop_old_caches(folder: Path, library: str) -> None:
@@ -47,14 +43,13 @@ def current_outputs(folder: Path) -> list[str]:
     return json.loads((folder / MANIFEST).read_bytes()) if (folder / MANIFEST).exists() else []
 
 
-def _remove(folder: Path, outputs: Iterable[Path]) -> None:
-    results = (folder / "results").resolve()
-    for path in (folder / output for output in outputs):
-        # The manifest travels with the folder, so it is not trusted to point only at results.
-        if results not in path.resolve().parents:
-            continue
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-            path.with_suffix(".nc").unlink(missing_ok=True)  # the stage behind a table
+def is_in_results(folder: Path, output: str | Path) -> bool:
+    """Records travel with the folder, so they are not trusted to point only at results."""
+    return (folder / "results").resolve() in (folder / output).resolve().parents
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

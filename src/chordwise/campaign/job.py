@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import sys
 import time
 import traceback
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from chordwise.campaign.failures import record_failure
 from chordwise.campaign.progress import PROGRESS_MARK
+from chordwise.campaign.receipts import issuing_receipts
 from chordwise.core.caveats import warnings_of
-from chordwise.core.errors import InputError
+from chordwise.core.errors import InputError, storage_error
 from chordwise.core.provenance import Provenance
 
 if TYPE_CHECKING:
@@ -28,6 +30,8 @@ SectionType = TypeVar("SectionType")
 
 
 PROGRESS_EVERY_S = 2.0
+STORAGE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)  # these are not one sample's
+REFUSALS = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ENAMETOOLONG)
 
 
 class Job:
@@ -104,22 +108,40 @@ def running(script_globals: Mapping[str, Any]) -> Iterator[Job]:
     job, log_path = Job(snakemake, sys.stderr), Path(snakemake.log[0])
     gc.freeze()
     gc.enable()
-    with log_path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
-        try:
+    receipts = issuing_receipts(
+        snakemake.rule, dict(job.wildcards.items()), job.params.recipe, job.input, job.output
+    )
+    sample = job.sample
+    try:
+        with _logging_to(log_path), receipts:
             yield job
             for figures in filter(Path.is_dir, map(Path, job.output)):
                 job.provenance.save_in(figures)
-        except InputError as error:
-            message = str(error)
-        except Exception as error:  # noqa: BLE001 (logged whole, and the job still fails)
-            traceback.print_exc()
-            message = (
-                f"The step {snakemake.rule} broke down ({type(error).__name__}: {error}). "
-                f"If that points to nothing that you can fix, report it with {log_path}."
-            )
-        else:
-            print("Done.")
-            return
-        print("Error:", message)
-    record_failure(Path(), job.sample, message)
+        return
+    except InputError as error:
+        message = str(error)
+    except Exception as error:  # noqa: BLE001 (logged whole, and the job still fails)
+        message = (
+            f"The step {snakemake.rule} broke down ({type(error).__name__}: {error}). "
+            f"If that points to nothing that you can fix, report it with {log_path}."
+        )
+        if isinstance(error, OSError) and error.errno in (*STORAGE_FAULTS, *REFUSALS):
+            message = str(storage_error(error, log_path))
+            sample = "" if error.errno in STORAGE_FAULTS else sample
+    with suppress(OSError):  # on a full disk, the line below is all that can be said
+        record_failure(Path(), sample, message)
     sys.exit(f"Error: {message}")
+
+
+@contextmanager
+def _logging_to(path: Path) -> Iterator[None]:
+    with path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
+        try:
+            yield
+        except InputError as error:
+            print("Error:", error)
+            raise
+        except Exception:
+            traceback.print_exc()
+            raise
+        print("Done.")

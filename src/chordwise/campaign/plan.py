@@ -5,7 +5,6 @@ import re
 import shlex
 import subprocess
 import sys
-import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import cache
@@ -14,9 +13,7 @@ from typing import Any
 
 from chordwise.campaign.digests import input_digest, library_digest, masks_digest
 from chordwise.campaign.failures import WITHOUT_FAILED, record_failure, recorded_failures
-from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated
 from chordwise.campaign.samples import Sample, load_campaign
-from chordwise.core.atomic import write_text
 from chordwise.core.errors import InputError
 
 PerSample = Callable[[Any], Any]  # of Snakemake's wildcards
@@ -140,28 +137,9 @@ class Plan:
                 record_failure(Path(), "", str(error))
                 sys.exit(f"Error: {error}")
 
-    def tidy_up(self) -> None:
-        """Before the first job of a run."""
-        outputs = [*self.targets, *self.sections, *self.all_results()]
-        outputs += ["results/figures", *self.each("results/{sample}/figures")]
-        retire_outdated(Path(), set(outputs), [*self.samples, *self.failures])
-        drop_old_caches(Path(), self.library)
-
     def _results(self, name: str) -> list[str]:
         methods = self.samples[name].settings.wanted(self.samples[name].methods)
         return [result(method).format(sample=name) for method in methods]
-
-
-def history_marker() -> str:
-    """A file as old as Snakemake's record of past runs, for every rule to take as an input.
-
-    Without that record Snakemake cannot see that params have changed. If a campaign was copied
-    without it, the marker is newer than the results, and they are all made again.
-    """
-    marker = Path(".snakemake/chordwise_history")
-    if not marker.exists():
-        write_text(marker, uuid.uuid4().hex)
-    return marker.as_posix()
 
 
 def allow_spaces_in_interpreter_path() -> None:

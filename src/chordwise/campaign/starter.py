@@ -26,9 +26,9 @@ def start_campaign(folder: Path, example: bool) -> None:
     write_text(folder / CONFIG_NAME, default_config_text(DEFAULT_SHEET, commented=True))
 
 
-def provide_checkout_example(workflow_root: str) -> None:
+def provide_checkout_example(workflow_root: Path) -> None:
     """In a checkout, config.yaml points at inputs that are simulated on first use."""
-    if Path(workflow_root).samefile(".") and not Path("resources/example").exists():
+    if workflow_root.samefile(".") and not Path("resources/example").exists():
         from chordwise.simulation.example import write_example_inputs
 
         print("Simulating the example's chords and frames", file=sys.stderr)

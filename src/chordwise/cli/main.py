@@ -10,7 +10,7 @@ from chordwise.cli.invert import invert
 from chordwise.cli.moments import moments
 from chordwise.cli.run import run
 from chordwise.cli.validate import validate
-from chordwise.core.errors import InputError
+from chordwise.core.errors import InputError, storage_error
 from chordwise.core.version import __version__
 
 
@@ -34,7 +34,6 @@ def main() -> None:
     except InputError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:
-        if error.filename is None:
+        if error.errno is None:
             raise
-        remedy = "Check the path, your permissions, and that no other program has it open"
-        sys.exit(f"Error: {InputError(error.filename, str(error.strerror), remedy)}")
+        sys.exit(f"Error: {storage_error(error, 'the output')}")

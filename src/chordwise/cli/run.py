@@ -62,6 +62,7 @@ def _watch(folder: Path, options: tuple[str, ...]) -> int:
 def _run_once(folder: Path, options: tuple[str, ...]) -> int:
     """Return the exit status."""
     from chordwise.campaign.command import is_partial
+    from chordwise.campaign.out_of_date import FOLDER as OUT_OF_DATE
     from chordwise.campaign.runner import run_workflow
     from chordwise.campaign.samples import load_campaign
 
@@ -76,10 +77,14 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]
         show_results([row for row in rows if row["method"] != "failed"])
         _show_section_warnings(folder, {row["sample"]: row["warnings"] for row in rows})
-    if current and report.exists():
+    if (current or failures) and report.exists():
         click.echo(f"\nReport: {report.resolve()}")
     if is_partial(options) and not failures:
-        click.echo("Made what was asked for. Other results may be out of date until a whole run.")
+        click.echo("Made what was asked for. Other results may be missing until a whole run.")
+        if (folder / OUT_OF_DATE).exists():
+            warn(
+                f"Out of date: results that no longer fit the inputs are in {folder / OUT_OF_DATE}."
+            )
     for sample, message in failures.items():
         click.echo(f"Error{f' in sample {sample}' if sample else ''}: {message}", err=True)
     return 1 if failures else 0

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -17,8 +17,13 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(scratch)):
+            error.filename, error.filename2 = str(path), None  # the name that the user knows
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):  # or it would hide why the writing failed
+            scratch.unlink()
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

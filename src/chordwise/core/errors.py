@@ -1,5 +1,6 @@
 """The one error that users are meant to see."""
 
+import errno
 from os import PathLike
 
 
@@ -19,3 +20,21 @@ class InputError(Exception):
 
 def _sentence(text: str) -> str:
     return text if text.endswith((".", "?", "\n")) else f"{text}."
+
+
+def storage_error(error: OSError, otherwise: str | PathLike[str]) -> InputError:
+    """What the system refused, in words. `otherwise` is named if the error names no file."""
+    path = error.filename2 or error.filename or otherwise
+    again = "and run the same command again"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(path, "the disk is full", f"Make room, {again}")
+    if error.errno == errno.EROFS:
+        remedy = f"Work in a folder that you can write to, {again}"
+        return InputError(path, "it is on a read-only disk", remedy)
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY):
+        cause = f"it is open in another program, such as Excel, or protected ({error.strerror})"
+        return InputError(path, cause, f"Close it, or get permission for its folder, {again}")
+    if error.errno == errno.ENAMETOOLONG:
+        return InputError(path, "the path is too long", f"Shorten the folders' names, {again}")
+    remedy = "Check the path, your permissions, and that no other program has it open"
+    return InputError(path, error.strerror or str(error), remedy)
