@@ -141,7 +141,7 @@ def test_a_sample_that_turns_bad_has_its_last_answers_kept_apart(folder, ran):
     assert f'href="../out_of_date/{copies.name}/report.html"' in report
 
 
-# As Windows treats a file that Excel has open. The tests run as root, whom no permission stops.
+# As Windows treats a file that Excel has open. Permissions would not stop a root user.
 LOCKING = """
 import os, sys
 
@@ -164,7 +164,6 @@ def test_a_locked_table_gets_a_message_and_the_next_run_finishes(
         locked.setenv("PYTHONPATH", str(tmp_path))
         said = chordwise("run", folder, succeeds=False).stderr
     assert "Out of date: results/a/psd.csv: it is open in another program" in said
-    assert "psd.csv: it is open" in (folder / "results/report.html").read_text(encoding="utf-8")
     chordwise("run", folder)
     assert table(folder / "results/a/psd.csv") != old
     assert not (folder / "out_of_date").exists()

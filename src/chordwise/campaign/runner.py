@@ -62,7 +62,10 @@ def run_workflow(folder: Path, campaign: Campaign, options: Sequence[str]) -> di
     finally:
         stuck = withdraw_stale(folder)
     if stuck:
-        failures[""] = " ".join(f"Out of date: {_in_words(error, folder)}" for error in stuck)
+        said = [f"Out of date: {_in_words(error, folder)}" for error in stuck]
+        earlier = failures.get("", "")
+        is_repeated = any(Path(error.filename or "").name in earlier for error in stuck)
+        failures[""] = " ".join(said if is_repeated else [earlier, *said]).strip()
     try:
         whole = "" not in failures and not is_partial(options)
         drop_superseded(folder, {"", *campaign.samples} - failures.keys() if whole else ())
