@@ -33,7 +33,7 @@ def test_released_names_and_arguments_are_all_still_offered():
         "invert_series": "cld shapes aspect_ratio orientation settings",
         "open_result": "campaign sample name",
     }
-    assert set(chordwise.__all__) == {*released, "InputError", "__version__"}
+    assert set(chordwise.__all__) >= {*released, "InputError", "__version__"}
     for name, arguments in released.items():
         offered = list(inspect.signature(getattr(chordwise, name)).parameters)
         assert offered[: len(arguments.split())] == arguments.split()

@@ -161,7 +161,7 @@ def test_a_locked_table_gets_a_message_and_the_next_run_finishes(
     (tmp_path / "sitecustomize.py").write_text(LOCKING)
     (folder / "config.yaml").write_text(QUICK + "probe: {split_share: 0.1}")
     with monkeypatch.context() as locked:
-        locked.setenv("PYTHONPATH", str(tmp_path))
+        locked.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
         said = chordwise("run", folder, succeeds=False).stderr
     assert "Out of date: results/a/psd.csv: it is open in another program" in said
     chordwise("run", folder)
