@@ -4,10 +4,10 @@ The names in `__all__` are the Python API. Everything else is internal and may c
 """
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chordwise.core.errors import InputError
+from chordwise.core.installation import snakefile
 from chordwise.core.version import __version__
 
 if TYPE_CHECKING:
@@ -23,19 +23,6 @@ __all__ = [
     "read_cld",
     "snakefile",
 ]
-
-
-def snakefile() -> str:
-    """The path of the workflow, for `module` or `include` in a larger Snakemake pipeline.
-
-    Returns
-    -------
-    str
-        The Snakefile that belongs to this installation.
-    """
-    package = Path(__file__).parent
-    root = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
-    return (root / "Snakefile").as_posix()
 
 
 def __getattr__(name: str) -> Any:

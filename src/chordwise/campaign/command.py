@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
-from chordwise import snakefile
 from chordwise.core.errors import InputError
+from chordwise.core.installation import snakefile
 
 # Set for Snakemake by `chordwise run`, which holds the campaign's lock and clears up afterwards.
 SUPERVISED = "CHORDWISE_SUPERVISED"
