@@ -107,6 +107,16 @@ def test_unrelated_columns_are_only_a_warning(save):
     assert len(sheet.warnings) == 4
 
 
+def test_material_is_text_and_orientation_is_left_open(save):
+    samples = read_sheet(save("sample,cld,material,orientation\na,x,007,\nb,x,,Auto")).samples
+    assert [(s.material, s.orientation) for s in samples] == [("007", "auto"), ("", "auto")]
+
+
+def test_a_sheet_with_its_own_column_close_to_a_later_one_still_works(save):
+    (warning,) = read_sheet(save("sample,cld,material_id\na,x,7")).warnings
+    assert "Did you mean 'material'" in warning
+
+
 def test_a_text_sheet_needs_no_heavy_import(save):
     program = (
         "import sys, pathlib; from chordwise.campaign.sheet import read_sheet;"

@@ -13,13 +13,19 @@ from chordwise.readers.tables.leftovers import other_worksheets
 from chordwise.readers.tables.numbers import small_number
 from chordwise.readers.tables.table import Row, Table, quoted, words
 
-Orientation = Literal["flat", "random"]
+Orientation = Literal["auto", "flat", "random"]
 Mode = Literal["steady", "series"]
 _Choice = TypeVar("_Choice", bound=str)
 
 DATA_COLUMNS = ("cld", "images", "particles", "diffraction")
 PATH_COLUMNS = (*DATA_COLUMNS, "reference")
-COLUMNS = ("sample", *PATH_COLUMNS, "pixel_size_um", "aspect_ratio", "orientation", "mode")
+# Sheets that are in use may have columns of their own with names close to the later ones, so a near
+# miss of those is only a warning.
+LATER_COLUMNS = ("material",)
+COLUMNS = (
+    *("sample", *DATA_COLUMNS, "reference", "pixel_size_um", "aspect_ratio", "orientation", "mode"),
+    *LATER_COLUMNS,
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +40,9 @@ class SampleRow:
     reference: Path | None = None
     pixel_size_um: float | None = None
     aspect_ratio: float | None = None
-    orientation: Orientation = "flat"
+    orientation: Orientation = "auto"
     mode: Mode = "steady"
+    material: str = ""
     row: int = 0
 
 
@@ -84,11 +91,13 @@ def _read_header(table: Table, header: Row) -> tuple[dict[str, int], list[str]]:
             raise table.error(f"there are two columns '{name}'", "Remove one", header, index)
         if name in COLUMNS:
             columns[name] = index
-        elif meant := _near_miss(name, absent):
+        elif meant := _near_miss(name, [known for known in absent if known not in LATER_COLUMNS]):
             cause = f"{quoted(cell)} is not a column of the sample sheet"
             raise table.error(cause, f"Did you mean '{meant}'?", header, index)
         elif cell:
-            warnings.append(table.warning(f"the column {quoted(cell)} is not used."))
+            meant = _near_miss(name, absent)
+            hint = f" Did you mean '{meant}'?" if meant else ""
+            warnings.append(table.warning(f"the column {quoted(cell)} is not used.{hint}"))
     if "sample" not in columns:
         remedy = f"Start the sheet with a row of column names, from: {', '.join(COLUMNS)}"
         raise table.error("there is no column 'sample'", remedy)
@@ -146,6 +155,7 @@ class _Entry:
             aspect_ratio=self.aspect_ratio(),
             orientation=self.choice("orientation", get_args(Orientation)),
             mode=self.choice("mode", get_args(Mode)),
+            material=unicodedata.normalize("NFC", self.text("material")),
             row=self.row.number,
         )
         if not any(self.text(column) for column in DATA_COLUMNS):
