@@ -125,9 +125,10 @@ def file_sha256(path: Path) -> str:
 
 def left_out_warning(error: InputError, page: int) -> str:
     """The warning for a frame that cannot be read."""
+    path = Path(error.source)
     # With its folder, since subfolders may hold equal names.
-    name = "/".join(Path(error.source).parts[-2:])
-    if name.lower().endswith(VIDEO_SUFFIXES):
+    name = f"{path.name} in {path.parent.name}" if path.parent.name else path.name
+    if path.suffix.lower() in VIDEO_SUFFIXES:
         # One warning for a video, however many of its frames are lost.
         return f"Video {name} {error.cause}, so frames of it were left out. {error.remedy}."
     name += f" (page {page + 1})" if page else ""
