@@ -66,7 +66,7 @@ def test_equal_names_in_subfolders_keep_their_own_masks(folder, tmp_path):
     shapes = chordwise.measure_frames(folder, 1, settings={"detection": {"masks": str(masks)}})
     assert shapes["image"].values.tolist() == ["a/f.png", "b/f.png"]
     np.testing.assert_allclose(shapes["length_um"], [40, 60], atol=2)
-    assert any("f.png in c has no mask" in warning for warning in warnings_of(shapes))
+    assert any("f.png has no mask" in w and w.endswith("folder c.") for w in warnings_of(shapes))
 
 
 def test_a_flat_folder_of_masks_serves_subfolders_with_distinct_names(folder, tmp_path):

@@ -126,13 +126,13 @@ def file_sha256(path: Path) -> str:
 def left_out_warning(error: InputError, page: int) -> str:
     """The warning for a frame that cannot be read."""
     path = Path(error.source)
-    # With its folder, since subfolders may hold equal names.
-    name = f"{path.name} in {path.parent.name}" if path.parent.name else path.name
+    # Subfolders may hold equal names.
+    advice = f"{error.remedy}. The file is in the folder {path.absolute().parent.name}."
     if path.suffix.lower() in VIDEO_SUFFIXES:
         # One warning for a video, however many of its frames are lost.
-        return f"Video {name} {error.cause}, so frames of it were left out. {error.remedy}."
-    name += f" (page {page + 1})" if page else ""
-    return f"Frame {name} {error.cause}, and was left out. {error.remedy}."
+        return f"Video {path.name} {error.cause}, so frames of it were left out. {advice}"
+    name = path.name + (f" (page {page + 1})" if page else "")
+    return f"Frame {name} {error.cause}, and was left out. {advice}"
 
 
 def _contents(path: Path, stamps_needed: bool) -> Contents:
