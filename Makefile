@@ -7,13 +7,20 @@ PIN := $(UV) pip compile --quiet --universal --no-header --no-annotate --python-
 # Every workflow job imports the same modules: they must be compiled once, not each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint format generate pins
+.PHONY: demo test test-lowest lint format generate pins
 
 demo: .venv/.installed
 	$(BIN)/chordwise run .
 
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+test-lowest: | $(UV)
+	$(UV) venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(UV) pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	$(UV) pip install --quiet --python .venv/lowest hypothesis pytest pytest-xdist
+	.venv/lowest/bin/pytest $(or $(TESTS),--numprocesses auto --dist loadfile)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

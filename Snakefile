@@ -6,13 +6,14 @@ from snakemake.utils import min_version
 
 from chordwise.campaign.config import PIPELINE_KEY
 from chordwise.campaign.hooks import Hooks
+from chordwise.campaign.isolation import local_environment_file
 from chordwise.campaign.plan import Plan, allow_spaces_in_interpreter_path, log_of, result, stage
 from chordwise.campaign.starter import provide_checkout_example
 
-min_version("9.27")
+min_version("9.14")
 
 CHORDWISE_ROOT = Path(workflow.snakefile).absolute().parent
-ENVIRONMENT = str(CHORDWISE_ROOT / "envs" / "chordwise.yaml")
+ENVIRONMENT = local_environment_file(CHORDWISE_ROOT / "envs" / "chordwise.yaml")
 # Otherwise it is a module of a larger pipeline, or included in one, whose hooks are left alone.
 STANDS_ALONE = len(workflow.included_stack) == 1
 RULES_OF_OTHERS = set(map(id, workflow.rules))

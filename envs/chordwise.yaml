@@ -34,23 +34,19 @@ dependencies:
   - idna==3.22
   - imagecodecs==2026.3.6 ; python_full_version < '3.12'
   - imagecodecs==2026.11.11 ; python_full_version >= '3.12'
-  - imageio==2.38.2
   - immutables==0.21
   - jinja2==3.1.6
   - jsonschema==4.26.0
   - jsonschema-specifications==2025.9.1
   - jupyter-core==5.9.1
   - kiwisolver==1.5.1
-  - lazy-loader==0.6
-  - llvmlite==0.50.0 ; sys_platform != 'emscripten'
+  - llvmlite==0.50.0 ; (platform_machine != 'x86_64' and sys_platform == 'darwin') or (sys_platform != 'darwin' and sys_platform != 'emscripten')
   - markupsafe==3.0.4
   - matplotlib==3.11.2
-  - miepython==3.3.0
+  - miepython==3.3.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
   - nbformat==5.11.1
   - netcdf4==1.7.6
-  - networkx==3.6.1 ; python_full_version < '3.12'
-  - networkx==3.7 ; python_full_version >= '3.12'
-  - numba==0.68.1 ; sys_platform != 'emscripten'
+  - numba==0.68.1 ; (platform_machine != 'x86_64' and sys_platform == 'darwin') or (sys_platform != 'darwin' and sys_platform != 'emscripten')
   - numpy==2.4.6 ; python_full_version < '3.12'
   - numpy==2.5.5 ; python_full_version >= '3.12'
   - opencv-python-headless==5.1.0.95
@@ -71,7 +67,6 @@ dependencies:
   - referencing==0.37.0
   - requests==2.34.2
   - rpds-py==2026.9.1
-  - scikit-image==0.26.0
   - scipy==1.17.1 ; python_full_version < '3.12'
   - scipy==1.18.1 ; python_full_version >= '3.12'
   - smart-open==7.7.1

@@ -4,12 +4,16 @@ import ast
 import re
 import sys
 import tomllib
+from importlib import metadata
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import cv2
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from chordwise.reports.campaign_report import software_versions
 
 ROOT = Path(__file__).parents[1]
 
@@ -34,6 +38,20 @@ def test_the_environment_pins_everything_that_the_code_imports():
     providers = packages_distributions()
     for module in modules - sys.stdlib_module_names - {"chordwise"}:
         assert pinned & set(map(canonicalize_name, providers[module])), module
+
+
+def test_every_dependency_is_imported():
+    providers = packages_distributions()
+    modules = {name.split(".")[0] for name in imports_in("src", "scripts")}
+    used = {canonicalize_name(name) for module in modules for name in providers.get(module, ())}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
+    assert needed - used <= {"imagecodecs"}  # tifffile loads it
+
+
+def test_the_report_finds_versions_whatever_the_packages_are_called(monkeypatch):
+    monkeypatch.setattr(metadata.Distribution, "discover", lambda **_: iter(()))
+    assert software_versions()["cv2"] == cv2.__version__
 
 
 def test_the_pins_lie_within_the_declared_ranges():

@@ -43,6 +43,7 @@ SelectTypeParameters=CR_CPU_Memory
 MinJobAge=3600
 NodeName=localhost CPUs=2 RealMemory=8000
 PartitionName=main Nodes=localhost Default=YES State=UP
+PartitionName=other Nodes=localhost State=UP
 CONF
 
 start() { "$@" >"$work/$1.log" 2>&1 & daemons+=($!); }
@@ -61,14 +62,24 @@ start slurmctld -D
 start slurmd -D
 wait_until node_is_idle
 
+export XDG_CONFIG_HOME=$work/config # a profile of your own called slurm must not be used here
 echo "Working in $work"
 chordwise init "$work/local" --example
 cp -a "$work/local" "$work/cluster"
-# With no accounting database, job states have to come from squeue.
-chordwise run "$work/cluster" --profile slurm --slurm-status-command squeue \
-    --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
-completed=$(squeue --noheader --states=COMPLETED | wc -l)
-((completed > 0)) || { echo "No job went through Slurm." >&2; exit 1; }
+on_cluster() {
+    # With no accounting database, job states have to come from squeue.
+    chordwise run "$work/cluster" --profile slurm --slurm-status-command squeue \
+        --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2 "$@"
+}
+fail() { echo "$1" >&2; exit 1; }
+jobs_in() { squeue --noheader --states=COMPLETED --partition="$1" | wc -l; }
+
+said=$(on_cluster --default-resources slurm_partition=absent 2>&1) && fail "No refusal: $said"
+[[ $said == *"Slurm refused a job"*"nvalid partition"* ]] || fail "A refusal was hidden: $said"
+
+on_cluster --set-resources detect_objects:slurm_partition=other
+(($(jobs_in main) > 0 && $(jobs_in other) > 0)) || fail "A partition got no job."
+completed=$(jobs_in main,other)
 chordwise run "$work/local"
 
 cd "$work/local/results"

@@ -220,6 +220,12 @@ def test_a_copy_without_the_hidden_folders_cannot_go_stale(folder, would_run):
     assert would_run() == expected(AFTER_CLD | AFTER_FRAMES)
 
 
+def test_detection_asks_for_more_memory_with_more_threads(folder, chordwise):
+    more = ("--cores", 8, "--set-threads", "detect_objects=8")
+    done = chordwise("run", folder, "-n", "-R", "detect_objects", *more)
+    assert "mem_mb=9000" in done.stdout + done.stderr
+
+
 def test_snakemakes_own_report(folder, chordwise, tmp_path):
     chordwise("run", folder, "--report", tmp_path / "provenance.html")
     assert "sizes.png" in (tmp_path / "provenance.html").read_text(encoding="utf-8")

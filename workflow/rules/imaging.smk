@@ -10,7 +10,7 @@ rule detect_objects:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=3000,
+        mem_mb=lambda wildcards, threads: 1000 + 1000 * threads,
         runtime=120,
     params:
         settings=plan.settings("detection"),

@@ -18,7 +18,6 @@ _QUESTION = re.compile(
     r"|unlock|version|delete-.*|cleanup-.*|print-compilation|archive|containerize)(=.*)?"
 )
 _STOPS_EARLY = re.compile(r"-[UOt]|--(until|omit-from|touch|allowed-rules|batch)")
-_CHOOSES_CORES = re.compile(r"-[cj]|--(cores|jobs|profile|workflow-profile)")
 
 
 def workflow_root() -> Path:
@@ -45,28 +44,33 @@ def is_partial(options: Sequence[str]) -> bool:
 
 def snakemake_command(folder: Path, options: Sequence[str]) -> list[str]:
     """The user's options come last, so that they win."""
-    cores = () if any(map(_CHOOSES_CORES.match, options)) else ("--cores", "all")
     return [
         # -P: a user's own Python files must not stand in for modules of the same name.
-        *(sys.executable, "-P", "-m", "chordwise.campaign.warm_snakemake"),
+        *(sys.executable, "-P", "-X", "utf8", "-m", "chordwise.campaign.warm_snakemake"),
         *("--snakefile", snakefile(), "--directory", str(folder.resolve())),
         # The default scheduler starts a solver for each choice, which costs more than it saves.
-        *("--scheduler", "greedy", *cores, "--rerun-incomplete", "--keep-going"),
+        *("--scheduler", "greedy", "--rerun-incomplete", "--keep-going"),
         *_with_slurm_profile(options),
     ]
 
 
 def _with_slurm_profile(options: Sequence[str]) -> list[str]:
-    """`--profile slurm` means the one that comes with chordwise."""
+    """`--profile slurm` means the one that comes with chordwise, unless the user has their own."""
     words = [
         w
         for option in options
         for w in (option.split("=") if option == "--profile=slurm" else [option])
     ]
     for place, pair in enumerate(pairwise(words), start=1):
-        if pair == ("--profile", "slurm"):
+        if pair == ("--profile", "slurm") and not _has_profile("slurm"):
             if not find_spec("snakemake_executor_plugin_slurm"):
                 remedy = "Add it with 'pip install snakemake-executor-plugin-slurm'"
                 raise InputError("--profile slurm", "the Slurm plugin is not installed", remedy)
             words[place] = str(workflow_root() / "workflow/profiles/slurm")
     return words
+
+
+def _has_profile(name: str) -> bool:
+    from snakemake.cli import get_profile_dir
+
+    return get_profile_dir(name) is not None

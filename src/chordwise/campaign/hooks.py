@@ -8,12 +8,13 @@ from typing import Any
 
 from chordwise.campaign.command import SUPERVISED
 from chordwise.campaign.freshness import Freshness
+from chordwise.campaign.groups import group_rules
 from chordwise.campaign.housekeeping import drop_old_caches, retire_outdated, sample_of
+from chordwise.campaign.isolation import note_launcher
+from chordwise.campaign.lock import is_locked_by_snakemake
 from chordwise.campaign.out_of_date import drop_superseded, keep_copies, withdraw_stale
 from chordwise.campaign.plan import Plan
 from chordwise.core.errors import storage_error
-
-FRAME_RULES = ("read_frames", "detect_objects")
 
 
 class Hooks:
@@ -22,12 +23,10 @@ class Hooks:
     def __init__(self, workflow: Any, plan: Plan, rules: Sequence[Any]) -> None:
         self._workflow, self._plan = workflow, plan
         self._freshness = Freshness(rules, decides=workflow.is_main_process)
-        for rule in rules:
-            # On a cluster, a sample's short jobs share one allocation, and its frames have another.
-            if "sample" in rule.wildcard_names and rule.group is None:
-                rule.group = "frames" if Path(rule.script).stem in FRAME_RULES else "sample"
+        group_rules(rules, workflow.resource_settings.overwrite_resources)
+        note_launcher()
         self._supervised = bool(os.environ.get(SUPERVISED)) and workflow.is_main_process
-        if self._supervised and not any(Path(".snakemake/locks").glob("*")):
+        if self._supervised and not is_locked_by_snakemake(Path()):
             # Here and not on start, which Snakemake skips if the targets asked for are current.
             self._keep_stale_answers()
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from chordwise.campaign.failures import record_failure
+from chordwise.campaign.isolation import shut_out_launcher
 from chordwise.campaign.progress import PROGRESS_MARK
 from chordwise.campaign.receipts import issuing_receipts
 from chordwise.core.caveats import warnings_of
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Scripts import this module first. Collecting garbage during the imports that follow finds none,
 # and costs a quarter of a short job; `running` turns it on again.
 gc.disable()
+shut_out_launcher()
 
 SectionType = TypeVar("SectionType")
 

@@ -43,6 +43,7 @@ def sole_run(folder: Path) -> Iterator[None]:
 def supervised(folder: Path, snakemake: "subprocess.Popen[str]") -> Iterator[None]:
     """Note the process for a later run to find, and stop it and its jobs if this one is stopped."""
     process = psutil.Process(snakemake.pid)
+    locked_by_another = is_locked_by_snakemake(folder)  # ours takes a second to get that far
     write_text(folder / RUNNING, json.dumps([process.pid, process.create_time()]))
     try:
         yield
@@ -51,9 +52,14 @@ def supervised(folder: Path, snakemake: "subprocess.Popen[str]") -> Iterator[Non
         _stop(process, gently=True)
         _clear_up(folder)
         raise
-    if snakemake.returncode < 0:
+    # On Windows, the status of a process that was killed is no different from an error's.
+    if snakemake.returncode < 0 or (is_locked_by_snakemake(folder) and not locked_by_another):
         _clear_up(folder)
     (folder / RUNNING).unlink(missing_ok=True)
+
+
+def is_locked_by_snakemake(folder: Path) -> bool:
+    return any((folder / ".snakemake/locks").glob("*"))
 
 
 def _clear_up(folder: Path) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 MAX_NAME_BYTES = 200
 _FORBIDDEN = '/\\<>:"|?*{}'
 _RESULT_FILES = ("summary.csv", "report.html", "figures")
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|con(in|out)\$|(com|lpt)[\d¹²³]) *(\..*)?")
 
 
 def belongs_to_campaign(name: str) -> bool:

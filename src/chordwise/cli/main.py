@@ -1,5 +1,6 @@
 """The entry point. Subcommands import the science only when they run, so that help is instant."""
 
+import io
 import sys
 
 import click
@@ -29,6 +30,10 @@ def chordwise() -> None:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected on Windows, it has a code page that may lack a letter of a sample's name.
+            stream.reconfigure(errors="backslashreplace")
     try:
         chordwise()
     except InputError as error:

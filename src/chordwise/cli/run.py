@@ -35,8 +35,8 @@ def run(folder: Path, options: tuple[str, ...], watch: bool) -> None:
         raise click.UsageError(f"Give the campaign's folder first, and {folder} after it.")
     load_campaign(folder)
     if is_question(options):
-        sys.exit(subprocess.run(snakemake_command(folder, options), check=False).returncode)
-    for stop in (signal.SIGINT, signal.SIGTERM):
+        sys.exit(subprocess.call(snakemake_command(folder, options)))
+    for stop in (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM), signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     try:
         with sole_run(folder):
@@ -62,12 +62,14 @@ def _watch(folder: Path, options: tuple[str, ...]) -> int:
 def _run_once(folder: Path, options: tuple[str, ...]) -> int:
     """Return the exit status."""
     from chordwise.campaign.command import is_partial
+    from chordwise.campaign.long_paths import long_path_warnings
     from chordwise.campaign.out_of_date import FOLDER as OUT_OF_DATE
     from chordwise.campaign.runner import run_workflow
     from chordwise.campaign.samples import load_campaign
+    from chordwise.reports.notices import is_marked
 
     campaign = load_campaign(folder)
-    for message in campaign.warnings:
+    for message in [*campaign.warnings, *long_path_warnings(folder, campaign.samples)]:
         warn(message)
     failures = run_workflow(folder, campaign, options)
     summary, report = folder / "results/summary.csv", folder / "results/report.html"
@@ -77,7 +79,7 @@ def _run_once(folder: Path, options: tuple[str, ...]) -> int:
             rows = [row for row in csv.DictReader(file) if row["recommended"] == "true"]
         show_results([row for row in rows if row["method"] != "failed"])
         _show_section_warnings(folder, {row["sample"]: row["warnings"] for row in rows})
-    if (current or failures) and report.exists():
+    if report.exists() and (current or (failures and is_marked(report))):
         click.echo(f"\nReport: {report.resolve()}")
     if is_partial(options) and not failures:
         click.echo("Made what was asked for. Other results may be missing until a whole run.")

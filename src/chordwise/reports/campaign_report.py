@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
+from importlib import import_module
 from pathlib import Path
 from platform import python_version
 from typing import Any
@@ -15,7 +15,8 @@ from chordwise.core.provenance import Provenance
 from chordwise.reports.html import embedded_panels, write_page
 from chordwise.reports.tables import summary_rows
 
-LIBRARIES = ("snakemake", "numpy", "scipy", "scikit-image", "opencv-python-headless", "xarray")
+# By module, since one module can come from packages of several names, as cv2 does.
+LIBRARIES = ("snakemake", "numpy", "scipy", "cv2", "xarray")
 
 
 def write_report(
@@ -65,8 +66,13 @@ def write_report(
         notices=notices,
         titles=TITLES,
         settings={key: usual[key] for key in sorted(usual) if "." in key},
-        versions={"Python": python_version()} | {name: version(name) for name in LIBRARIES},
+        versions=software_versions(),
     )
+
+
+def software_versions() -> dict[str, str]:
+    libraries = {name: import_module(name).__version__ for name in LIBRARIES}
+    return {"Python": python_version(), **libraries}
 
 
 def _other_warnings(results: Sequence[xr.Dataset]) -> dict[str, list[str]]:
