@@ -14,6 +14,20 @@ reading:
   # auto (by the file's label), volume or number: what a reference's shares are of
   reference_weighting: auto
 
+# Which of a probe's scans are used.
+scans:
+  # Leave out scans of clear solution, of a lifted probe, and of bursts of bubbles
+  screen: true
+
+# The process log that the sample sheet names.
+log:
+  # The header of the slurry's temperature. Null chooses it by its name
+  temperature_column: null
+  # Headers of other columns to plot beside the trend, as in [Stirrer, pH]
+  plot_columns: []
+  # Seconds added to the log's times, to match them to the probe's
+  clock_offset_s: 0.0
+
 # Reading frames and videos.
 frames:
   # Seconds added to frame times, to match the camera's clock to the probe's
@@ -77,8 +91,8 @@ probe:
 series:
   # Scans in the moving average around each scan
   average_scans: 1
-  # Scans in the moving window over which growth rates are taken
-  growth_window_scans: 31
+  # Scans in a fixed window for growth rates. Null chooses a time from the noise
+  growth_window_scans: null
 
 # The published Method 1: one aspect ratio for all particles.
 method1:

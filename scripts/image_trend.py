@@ -1,10 +1,14 @@
 from pathlib import Path
 
 from chordwise.campaign.job import running
+from chordwise.process.trends.conditions import with_conditions
 from chordwise.process.trends.image_trend import follow_frames
+from chordwise.process.trends.settings import LogSettings
 from chordwise.reports.tables import trend_rows, write_csv
 
 with running(globals()) as job:
     trend = follow_frames(job.read("shapes"), job.tumbling)
+    if (log := job.read_optional("process_log")) is not None:
+        trend = with_conditions(trend, log, job.settings("log", LogSettings).clock_offset_s)
     job.write(trend, "dataset")
     write_csv(Path(job.output.table), trend_rows(trend))

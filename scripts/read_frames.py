@@ -2,7 +2,11 @@ from chordwise.campaign.digests import folder_digests
 from chordwise.campaign.job import running
 from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.settings import FrameSettings
+from chordwise.process.trends.periods import Period
+from chordwise.process.trends.selection import select_frames
 
 with running(globals()) as job:
     settings = job.settings("frames", FrameSettings)
-    job.write(list_frames(job.source, settings, folder_digests(job.source)))
+    frames = list_frames(job.source, settings, folder_digests(job.source))
+    job.provenance.settings |= job.params.period
+    job.write(select_frames(frames, Period(**job.params.period), job.read_optional("cld")))

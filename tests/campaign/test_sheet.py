@@ -93,6 +93,13 @@ def test_names_that_cannot_be_folders(save, name):
         ("sample,images,pixel_size_mm\na,x,1", "Did you mean 'pixel_size_um'"),
         ("sample,cld file\na,x", "Did you mean 'cld'"),
         ("sample,cdl\na,x", "Did you mean 'cld'"),
+        ("sample,cld,start\na,x,90", "column start: '90' is not a time.*90 min"),
+        ("sample,cld,start\na,x,#NAME?", "apostrophe"),
+        ("sample,cld,end\na,x,25:00", "not a time"),
+        ("sample,cld,end\na,x,2026-02-30 10:00", "not a time"),
+        ("sample,cld,start\na,x,14:30-14:40", "not a time"),
+        ("sample,cld,exclude\na,x,14:30", "not a range"),
+        ("sample,cld,exclude\na,x,10 to 20", "not a range"),
         ("name,cld\na,x", "no column 'sample'"),
         ("sample,cld\n", "lists no samples"),
     ],
@@ -115,6 +122,12 @@ def test_material_is_text_and_orientation_is_left_open(save):
 def test_a_sheet_with_its_own_column_close_to_a_later_one_still_works(save):
     (warning,) = read_sheet(save("sample,cld,material_id\na,x,7")).warnings
     assert "Did you mean 'material'" in warning
+
+
+def test_tiffs_may_state_their_own_pixel_size(save, tmp_path):
+    (tmp_path / "frames").mkdir()
+    (tmp_path / "frames/a.tif").touch()
+    assert read_sheet(save("sample,images\na,frames"), tmp_path).samples[0].pixel_size_um is None
 
 
 def test_a_text_sheet_needs_no_heavy_import(save):

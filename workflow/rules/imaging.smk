@@ -24,6 +24,7 @@ rule describe_shapes:
     """Length, width and shape descriptor of each accepted object."""
     input:
         objects=stage("objects"),
+        cld=plan.where(lambda sample: sample.has_trend, stage("cld")),
     output:
         stage("shapes"),
     log:

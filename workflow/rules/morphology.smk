@@ -45,7 +45,7 @@ rule growth_run:
         runtime=30,
     params:
         source=plan.process_table,
-        settings=lambda wildcards: plan.settings("reading")(wildcards)
+        settings=lambda wildcards: plan.settings("reading", "log")(wildcards)
         | MORPHOLOGY.only("solubility_g_per_kg"),
         library=plan.library,
     script:

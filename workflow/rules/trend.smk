@@ -1,4 +1,5 @@
 plan.targets += plan.each("results/{sample}/trend.csv", lambda sample: sample.has_either_trend)
+plan.targets += plan.each("results/{sample}/events.csv", lambda sample: sample.has_trend)
 
 
 rule bayes_trend:
@@ -8,9 +9,11 @@ rule bayes_trend:
         prior=stage("bayes_prior"),
         matrices=stage("bayes_matrix"),
         final=result("bayes"),
+        process_log=plan.where(lambda sample: sample.row.log, stage("log")),
     output:
         dataset="results/{sample}/trend.nc",
         table="results/{sample}/trend.csv",
+        events="results/{sample}/events.csv",
     log:
         log_of("bayes_trend"),
     wildcard_constraints:
@@ -22,7 +25,7 @@ rule bayes_trend:
         mem_mb=4000,
         runtime=120,
     params:
-        settings=plan.settings("series"),
+        settings=plan.settings("series", "log"),
         library=plan.library,
     script:
         "../../scripts/bayes_trend.py"
@@ -32,6 +35,7 @@ rule image_trend:
     """Sizes through a series that has frames and no chords."""
     input:
         shapes=stage("shapes"),
+        process_log=plan.where(lambda sample: sample.row.log, stage("log")),
     output:
         dataset="results/{sample}/trend.nc",
         table="results/{sample}/trend.csv",
@@ -46,7 +50,7 @@ rule image_trend:
         mem_mb=2000,
         runtime=10,
     params:
-        settings=plan.settings(columns=("orientation",)),
+        settings=plan.settings("log", columns=("orientation",)),
         library=plan.library,
     script:
         "../../scripts/image_trend.py"

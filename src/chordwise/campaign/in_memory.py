@@ -18,6 +18,7 @@ from chordwise.imaging.detectors.detect import detect_objects
 from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.frames.pixel_size import settle_pixel_size
 from chordwise.imaging.measures.shapes import describe_shapes
+from chordwise.process.trends.selection import select_scans
 from chordwise.process.trends.series import follow_run
 from chordwise.shape.image_sizes import sizes_from_images
 from chordwise.shape.prior import shape_prior
@@ -32,6 +33,7 @@ def estimate_sizes(
     tumbling: bool = False,
 ) -> xr.Dataset:
     """One method's result for a steady sample. `methods_for` says which methods the data allows."""
+    cld = select_scans(cld, series=False, settings=settings.scans)
     if method == "bayes":
         prior = shape_prior(shapes, aspect_ratio, settings.shape_model, tumbling)
         return estimate(cld, prior, chord_matrices(cld, prior), settings.probe)
@@ -52,7 +54,8 @@ def estimate_trend(
     settings: Settings,
     tumbling: bool = False,
 ) -> xr.Dataset:
-    """Every scan's sizes, with the warnings of the run's last one."""
+    """Every scan's sizes, with the warnings of the run's headline."""
+    cld = select_scans(cld, series=True, settings=settings.scans)
     prior = shape_prior(shapes, aspect_ratio, settings.shape_model, tumbling, series=True)
     matrices = chord_matrices(cld, prior)
     final = estimate(cld, prior, matrices, settings.probe, settings.series)

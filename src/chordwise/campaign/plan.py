@@ -13,6 +13,7 @@ from typing import Any
 
 from chordwise.campaign.digests import input_digest, library_digest, masks_digest
 from chordwise.campaign.failures import WITHOUT_FAILED, record_failure, recorded_failures
+from chordwise.campaign.patterns import matching_files
 from chordwise.campaign.samples import Sample, load_campaign
 from chordwise.core.errors import InputError
 
@@ -74,7 +75,8 @@ class Plan:
 
         def hashed(sample: Sample) -> dict[str, str]:
             path = getattr(sample.row, column)
-            return {path.as_posix(): self._digest(path, frames=column == "images")}
+            paths = matching_files(path) if column == "cld" else [path]
+            return {p.as_posix(): self._digest(p, frames=column == "images") for p in paths}
 
         return self.of_sample(hashed)
 

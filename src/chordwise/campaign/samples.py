@@ -1,14 +1,14 @@
 """A campaign's samples, each with its row of the sheet and its own settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from chordwise.campaign.config import CONFIG_NAME, read_config
 from chordwise.campaign.settings import Settings
-from chordwise.campaign.sheet import SampleRow, read_sheet
+from chordwise.campaign.sheet import TIME_COLUMNS, SampleRow, read_sheet
 from chordwise.core.errors import InputError
 from chordwise.core.methods import methods_for
 
@@ -36,6 +36,11 @@ class Sample:
         return self.has_trend or self.has_image_trend
 
     @property
+    def period(self) -> dict[str, str]:
+        """The sheet's cells that pick a part of the run, where they are filled."""
+        return {column: text for column in TIME_COLUMNS if (text := getattr(self.row, column))}
+
+    @property
     def has_shapes(self) -> bool:
         return bool(self.row.images or self.row.particles)
 
@@ -51,7 +56,7 @@ def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -
     """Check the settings, then the sheet. The samples' own files are checked as they are read."""
     config = read_config(folder / CONFIG_NAME, extra_config)
     sheet_path = folder / config.sheet
-    sheet = read_sheet(sheet_path)
+    sheet = read_sheet(sheet_path, folder)
     samples = {
         row.name: Sample(row, config.overrides.get(row.name, config.settings))
         for row in sheet.samples
@@ -69,4 +74,19 @@ def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -
             raise InputError(
                 sheet_path, f"'{name}' has no usable data", remedy, f"row {sample.row.row}"
             )
-    return Campaign(samples, tuple(sheet.warnings), config.settings)
+    return Campaign(_with_logs_for_kinetics(samples), tuple(sheet.warnings), config.settings)
+
+
+def _with_logs_for_kinetics(samples: dict[str, Sample]) -> dict[str, Sample]:
+    """A solubility asks for kinetics. If no process table is named, the sheet's logs are those."""
+    if any(sample.settings.morphology.process_table for sample in samples.values()):
+        return samples
+
+    def with_log(sample: Sample) -> Sample:
+        morphology = sample.settings.morphology
+        if not (sample.row.log and sample.has_trend and morphology.solubility_g_per_kg):
+            return sample
+        morphology = replace(morphology, process_table=sample.row.log.as_posix())
+        return replace(sample, settings=replace(sample.settings, morphology=morphology))
+
+    return {name: with_log(sample) for name, sample in samples.items()}

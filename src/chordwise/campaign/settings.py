@@ -9,6 +9,7 @@ from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
 from chordwise.process.morphology.settings import MorphologySettings
 from chordwise.process.settings import QmomSettings, TwoShapesSettings
+from chordwise.process.trends.settings import LogSettings, ScanSettings
 from chordwise.readers.settings import ReadingSettings
 from chordwise.reference.settings import ReferenceSettings
 from chordwise.shape.settings import Method1Settings, Method2Settings, ShapeModelSettings
@@ -17,6 +18,8 @@ from chordwise.shape.settings import Method1Settings, Method2Settings, ShapeMode
 @dataclass(frozen=True)
 class Settings(Section):
     reading: ReadingSettings = field(default_factory=ReadingSettings)
+    scans: ScanSettings = field(default_factory=ScanSettings)
+    log: LogSettings = field(default_factory=LogSettings)
     frames: FrameSettings = field(default_factory=FrameSettings)
     detection: DetectionSettings = field(default_factory=DetectionSettings)
     shapes: ShapeSettings = field(default_factory=ShapeSettings)

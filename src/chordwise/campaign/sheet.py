@@ -8,20 +8,28 @@ from typing import Literal, TypeVar, get_args
 
 from chordwise.campaign.sample_names import name_problem
 from chordwise.core.errors import InputError
+from chordwise.imaging.frames.files import has_tiffs
 from chordwise.readers.tables.files import read_tables
 from chordwise.readers.tables.leftovers import other_worksheets
 from chordwise.readers.tables.numbers import small_number
 from chordwise.readers.tables.table import Row, Table, quoted, words
+from chordwise.readers.tables.typed_times import (
+    MOMENT_FORMS,
+    RANGE_FORMS,
+    parse_moment,
+    parse_ranges,
+)
 
 Orientation = Literal["auto", "flat", "random"]
 Mode = Literal["steady", "series"]
 _Choice = TypeVar("_Choice", bound=str)
 
 DATA_COLUMNS = ("cld", "images", "particles", "diffraction")
-PATH_COLUMNS = (*DATA_COLUMNS, "reference")
+PATH_COLUMNS = (*DATA_COLUMNS, "reference", "log")
+TIME_COLUMNS = ("start", "end", "exclude", "background")
 # Sheets that are in use may have columns of their own with names close to the later ones, so a near
 # miss of those is only a warning.
-LATER_COLUMNS = ("material",)
+LATER_COLUMNS = ("material", *TIME_COLUMNS, "log")
 COLUMNS = (
     *("sample", *DATA_COLUMNS, "reference", "pixel_size_um", "aspect_ratio", "orientation", "mode"),
     *LATER_COLUMNS,
@@ -43,6 +51,11 @@ class SampleRow:
     orientation: Orientation = "auto"
     mode: Mode = "steady"
     material: str = ""
+    start: str = ""
+    end: str = ""
+    exclude: str = ""
+    background: str = ""
+    log: Path | None = None
     row: int = 0
 
 
@@ -52,7 +65,8 @@ class Sheet:
     warnings: tuple[str, ...]
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path, folder: Path = Path()) -> Sheet:
+    """`folder` is the campaign's, where TIFFs may state a pixel size that the sheet lacks."""
     tables = read_tables(path)
     # The first of the rows that name most columns is the header; titles can stand above it.
     table, header = max(
@@ -65,8 +79,9 @@ def read_sheet(path: Path) -> Sheet:
         raise table.error("it lists no samples", "Add one row for each sample under the header")
     entries = [_Entry(table, row, columns) for row in rows]
     warnings += _check_unnamed_columns(table, header, rows)
-    samples = tuple(entry.sample() for entry in entries)
+    samples = tuple(entry.sample(folder) for entry in entries)
     _check_distinct(entries, samples)
+    warnings += _without_effect(entries, samples)
     warnings += _guessed_letters(entries)
     warnings += other_worksheets(table, tables)
     return Sheet(samples, tuple(warnings))
@@ -143,7 +158,7 @@ class _Entry:
     row: Row
     columns: dict[str, int]
 
-    def sample(self) -> SampleRow:
+    def sample(self, folder: Path) -> SampleRow:
         sample = SampleRow(
             self.name(),
             cld=self.path("cld"),
@@ -156,17 +171,25 @@ class _Entry:
             orientation=self.choice("orientation", get_args(Orientation)),
             mode=self.choice("mode", get_args(Mode)),
             material=unicodedata.normalize("NFC", self.text("material")),
+            start=self.moment("start"),
+            end=self.moment("end"),
+            exclude=self.ranges("exclude"),
+            background=self.ranges("background"),
+            log=self.path("log"),
             row=self.row.number,
         )
         if not any(self.text(column) for column in DATA_COLUMNS):
             remedy = f"Fill in at least one of: {', '.join(DATA_COLUMNS)}"
             raise self.table.error(f"{quoted(sample.name)} has no data", remedy, self.row)
-        if sample.images and sample.pixel_size_um is None:
+        if sample.images and sample.pixel_size_um is None and not has_tiffs(folder / sample.images):
             cause = f"{quoted(sample.name)} has images but no pixel size"
             raise self.error("pixel_size_um", cause, "Give it in micrometres per pixel")
         if sample.images and sample.particles:
             cause = f"{quoted(sample.name)} has both images and a table of particles"
             raise self.error("particles", cause, "Keep one, or make them two samples")
+        if sample.background and not sample.cld:
+            cause = f"{quoted(sample.name)} has no chords to subtract a background from"
+            raise self.error("background", cause, "Empty the cell")
         return sample
 
     def text(self, column: str) -> str:
@@ -193,6 +216,19 @@ class _Entry:
             raise self.error(column, f"{quoted(text)} has a control character", "Type it again")
         return Path(text.replace("\\", "/")) if text else None
 
+    def moment(self, column: str) -> str:
+        if (text := self.text(column)) and parse_moment(text) is None:
+            raise self.error(
+                column, f"{quoted(text)} is not a time", _time_remedy(text, MOMENT_FORMS)
+            )
+        return text
+
+    def ranges(self, column: str) -> str:
+        if (text := self.text(column)) and parse_ranges(text) is None:
+            cause = f"{quoted(text)} is not a range of times"
+            raise self.error(column, cause, _time_remedy(text, RANGE_FORMS))
+        return text
+
     def positive(self, column: str, meaning: str) -> float | None:
         if not (text := self.text(column)):
             return None
@@ -218,6 +254,25 @@ class _Entry:
             if text.casefold() in ("", choice):
                 return choice
         raise self.error(column, f"{quoted(text)} is not known", f"Write {' or '.join(choices)}")
+
+
+def _time_remedy(text: str, forms: str) -> str:
+    if text.startswith(("#", "=")):
+        return "A spreadsheet took it for a formula: type an apostrophe first, as in '-20 min"
+    return f"Write it as {forms}"
+
+
+def _without_effect(entries: list[_Entry], samples: tuple[SampleRow, ...]) -> list[str]:
+    warnings = []
+    for entry, sample in zip(entries, samples, strict=True):
+        timed = sample.cld or sample.images
+        if not timed and (sample.start or sample.end or sample.exclude):
+            text = "start, end and exclude pick only scans and frames, and are not used here."
+            warnings.append(entry.table.warning(text, entry.row))
+        if sample.log and not (timed and sample.mode == "series"):
+            text = "the log is not used, since only a series of scans or frames has a trend."
+            warnings.append(entry.table.warning(text, entry.row))
+    return warnings
 
 
 def _check_distinct(entries: list[_Entry], samples: tuple[SampleRow, ...]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chordwise.campaign.config import CONFIG_NAME, read_config
+from chordwise.campaign.patterns import matching_files
 from chordwise.campaign.samples import load_campaign
 from chordwise.core.errors import InputError
 from chordwise.imaging.frames.files import files_below
@@ -38,7 +39,7 @@ def _inputs(folder: Path) -> list[Path]:
             paths += map(Path, _texts(asdict(sample.settings)))
     except InputError:
         pass  # the run says what is wrong, and mending it changes a file listed so far
-    return [folder / path for path in dict.fromkeys(paths)]
+    return [file for path in dict.fromkeys(paths) for file in matching_files(folder / path)]
 
 
 def _texts(settings: dict[str, Any]) -> Iterator[str]:

@@ -40,7 +40,11 @@ TREND_COLUMNS = (
     *("time_s", "scan", "time", *_SIZE_FIGURES, *_OTHER_LIMITS),
     *("mean_length_um", "mean_width_um", "growth_length_um_s", "growth_width_um_s"),
     *("counts", *COUNT_BANDS_UM, "chord_median_um", "chord_mean_sq_um", "warnings"),
+    "used",
+    *(f"growth_{side}_{end}_um_s" for side in ("length", "width") for end in ENDS),
+    "temperature_c",
 )
+EVENT_COLUMNS = ("event", "time_s", "scan", "time", "temperature_c")
 PARTICLE_COLUMNS = (
     *("image", "x_px", "y_px", "length_um", "width_um", "aspect_ratio", "area_um2"),
     *("equivalent_diameter_um", "circularity", "solidity", "edge_weight"),
@@ -92,12 +96,26 @@ def particle_rows(shapes: xr.Dataset) -> list[Row]:
 
 
 def trend_rows(trend: xr.Dataset) -> Iterator[Row]:
-    clock = np.char.replace(np.datetime_as_string(trend["time"].values, "s"), "NaT", "")
-    table = trend.rename(scan_warning="warnings").assign(time=("scan", clock))
+    table = _with_clock_as_text(trend).rename(scan_warning="warnings")
+    used = trend.get("used", trend["dv50_um"].notnull())  # a stored trend may be older than it
+    table["used"] = "scan", np.where(used, "true", "false")
     for first in range(0, trend.sizes["scan"], ROWS_AT_ONCE):
         yield from rows_along(
             table.isel(scan=slice(first, first + ROWS_AT_ONCE)), "scan", TREND_COLUMNS
         )
+
+
+def event_rows(trend: xr.Dataset) -> list[Row]:
+    if "event_name" not in trend:
+        return []
+    scans = trend.drop_dims("event").isel(scan=trend["event_scan"].values - 1)
+    table = _with_clock_as_text(scans).assign(event=("scan", trend["event_name"].values))
+    return rows_along(table, "scan", EVENT_COLUMNS)
+
+
+def _with_clock_as_text(trend: xr.Dataset) -> xr.Dataset:
+    clock = np.datetime_as_string(trend["time"].values, "s")
+    return trend.assign(time=("scan", np.where(clock == "NaT", "", clock)))
 
 
 def rows_along(dataset: xr.Dataset, dimension: str, names: Sequence[str]) -> list[Row]:
@@ -107,11 +125,13 @@ def rows_along(dataset: xr.Dataset, dimension: str, names: Sequence[str]) -> lis
     return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], header: Sequence[str] = ()) -> None:
+    """The header is that of the first row, unless there may be none and it is given."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([header] if header else [])
     for index, row in enumerate(rows):
-        if index == 0:
+        if index == 0 and not header:
             writer.writerow(row)
         writer.writerow(map(_cell, row.values()))
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.

@@ -82,7 +82,7 @@ def test_smoothing_removes_ripples_but_keeps_two_modes(rng):
     assert abs(smooth - truth).max() < 0.1
 
 
-def test_a_series_gives_its_last_scan_with_chords_and_says_so(cld_of):
+def test_a_short_series_gives_its_last_scan_with_chords_and_says_so(cld_of):
     cld = cld_of([[0, 0], [2, 4], [6, 8], [0, 0]], np.array([1.0, 10, 100]))
     last = representative_cld(cld, series=True)
     assert last["counts"].values.tolist() == [6, 8]

@@ -46,7 +46,7 @@ def test_every_scan_has_its_size_shape_and_interval(run):
     np.testing.assert_allclose(trend["dv50_um"], truth_um, rtol=0.06)
     np.testing.assert_allclose(trend["aspect_ratio"], RATIOS, rtol=0.06)
     assert np.mean((trend["dv50_low_um"] < truth_um) & (truth_um < trend["dv50_high_um"])) > 0.88
-    assert trend["dv50_um"][-1] == run[3]["dv50_um"]
+    assert float(run[3]["dv50_um"]) == pytest.approx(truth_um[-1], rel=0.04)
     true_rate = 100 / (30 * (SCANS - 1)) * np.exp(SPREAD**2 / 2)
     assert float(trend["growth_length_um_s"].median()) == pytest.approx(true_rate, rel=0.1)
 

@@ -12,7 +12,6 @@ from chordwise.chords.bayes.posterior import Draws, draw
 from chordwise.chords.bayes.result import restored_hypotheses
 from chordwise.chords.bayes.settings import SeriesSettings
 from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions
-from chordwise.chords.measured import last_scan
 from chordwise.core.arrays import Floats, labelled, relative_misfit
 from chordwise.core.caveats import with_warnings
 from chordwise.core.distribution import (
@@ -113,9 +112,6 @@ def fit_each_scan(
             flags[scan] = "few chords"
         if progress:
             progress(int(scan) + 1, len(counts))
-    # The last scan's figures stand in the summary too, where they rest on more draws.
-    for name in figures.keys() & final.keys():
-        figures[name][last_scan(cld)] = final[name]
 
     variables = {name: labelled("scan", figures[name], *_FIGURES[name]) for name in _FIGURES}
     variables |= {

@@ -22,6 +22,6 @@ class SeriesSettings(Section):
     """Samples whose mode is series."""
 
     average_scans: int = setting(1, "Scans in the moving average around each scan", ge=1)
-    growth_window_scans: int = setting(
-        31, "Scans in the moving window over which growth rates are taken", ge=2
+    growth_window_scans: int | None = setting(
+        None, "Scans in a fixed window for growth rates. Null chooses a time from the noise", ge=2
     )

@@ -16,6 +16,9 @@ from chordwise.imaging.measures.descriptor import (
 from chordwise.imaging.measures.sampling import aspect_histogram, resampling_check, too_few_warnings
 from chordwise.imaging.settings import ShapeSettings
 
+# A light microscope resolves nothing near the first, and no crystal at the second.
+PLAUSIBLE_PIXEL_UM = (0.05, 50.0)
+
 
 def describe_shapes(
     objects: xr.Dataset, pixel_size_um: float, settings: ShapeSettings
@@ -87,7 +90,21 @@ def describe_shapes(
         },
     ).set_coords(["angle_deg", "station_position", "aspect_low", "aspect_high", "subsample_size"])
     too_few = too_few_warnings(aspect_ratios, settings.aspect_ratio_tolerance)
-    return with_warnings(shapes, [*warnings_of(objects), *too_few])
+    return with_warnings(
+        shapes, [*warnings_of(objects), *_pixel_size_warnings(pixel_size_um), *too_few]
+    )
+
+
+def _pixel_size_warnings(pixel_size_um: float) -> list[str]:
+    least_um, most_um = PLAUSIBLE_PIXEL_UM
+    if least_um <= pixel_size_um <= most_um:
+        return []
+    unit, factor = ("mm", 1e3) if pixel_size_um < least_um else ("nm", 1e-3)
+    return [
+        f"Implausible pixel size: {pixel_size_um:g} um is far from that of an in situ camera, and "
+        f"every size from the frames scales with it. If it is in {unit}, give "
+        f"{pixel_size_um * factor:g} as pixel_size_um."
+    ]
 
 
 def _measures(outlines_px: Floats, pixel_size_um: float) -> dict[str, Variable]:

@@ -13,7 +13,7 @@ from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.errors import InputError
 from chordwise.process.morphology.balance import size_classes
 from chordwise.process.morphology.laws import solubility_through
-from chordwise.shape.time_windows import seconds
+from chordwise.process.trends.conditions import log_seconds
 
 SIDES = ("width", "length")
 # Neighbouring scans share their frames, so thousands of them say no more than a dozen means.
@@ -34,11 +34,15 @@ def require_followed_shape(cld: xr.Dataset, prior: xr.Dataset, source: Path) -> 
 
 
 def measured_run(
-    trend: xr.Dataset, process: xr.Dataset, solubility_g_per_kg: Mapping[float, float]
+    trend: xr.Dataset,
+    process: xr.Dataset,
+    solubility_g_per_kg: Mapping[float, float],
+    clock_offset_s: float = 0.0,
 ) -> xr.Dataset:
     """Time starts at the first usable scan, whose crystals are the seeds."""
     source = process.attrs["source"]
-    rows_s, scans_s, messages = _on_one_clock(trend, process)
+    rows_s, messages = log_seconds(trend, process, clock_offset_s)
+    scans_s = trend["time_s"].values
     logged = np.isfinite(process["temperature_c"].values)
     usable = np.isin(trend["scan_warning"].values, ("", "poor fit"))
     usable &= (rows_s[logged][0] <= scans_s) & (scans_s <= rows_s[logged][-1])
@@ -51,8 +55,8 @@ def measured_run(
         raise InputError(source, cause, "Check that it is this run's table, and its clock")
     if left_out := int((~usable).sum()):
         messages.append(
-            f"Scans left out of the fit: {left_out:,} of {len(usable):,} have too few chords or "
-            "lie outside the process table's period."
+            f"Scans left out of the fit: {left_out:,} of {len(usable):,} are not used, have too "
+            "few chords or lie outside the process table's period."
         )
     rows_s, scans_s = rows_s - scans_s[scans[0]], scans_s[scans] - scans_s[scans[0]]
     moments_s = np.linspace(0, scans_s[-1], MOMENTS)
@@ -118,18 +122,6 @@ def _without_fines(trend: xr.Dataset) -> tuple[Floats, Floats, float]:
     means_um = shapes * (number @ lengths_um / number.sum(axis=1))[:, None]
     seeds_um = size_classes(np.outer(lengths_um, shapes[0]), number[0])
     return means_um, seeds_um, 1 - number.sum(axis=1).mean()
-
-
-def _on_one_clock(trend: xr.Dataset, process: xr.Dataset) -> tuple[Floats, Floats, list[str]]:
-    """Seconds since the first scan, of the table's rows and of the scans."""
-    rows_s, scans_s = seconds(process["time"].values), seconds(trend["time"].values)
-    if np.isfinite(rows_s).all() and np.isfinite(scans_s).all():
-        return rows_s - scans_s[0], scans_s - scans_s[0], []
-    if np.isnan(trend["time_s"].values).any():
-        cause = "this sample's scans have no times to match it with"
-        raise InputError(process.attrs["source"], cause, "Export the chords with their times")
-    message = "Clocks were not matched: time 0 of the process table was taken as the first scan."
-    return process["time_s"].values, trend["time_s"].values, [message]
 
 
 def _smoothed(time_s: Floats, temperature_c: Floats, end_s: float) -> tuple[Floats, Floats]:

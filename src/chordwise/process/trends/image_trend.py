@@ -5,7 +5,7 @@ import xarray as xr
 
 from chordwise.core.arrays import Floats, Ints, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
-from chordwise.process.trends.growth import SIDES, growth_rate, growth_rates
+from chordwise.process.trends.growth import SIDES, growth_rate, rate_variables
 from chordwise.shape.image_sizes import size_edges_um, sizes_from_images
 from chordwise.shape.time_windows import clock_warnings, knot_times, nearest_objects, seconds
 
@@ -29,14 +29,18 @@ def follow_frames(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:
     first, last = windows[min(windows)], windows[max(windows)]
     # Windows that share objects differ by a few frames only, and a slope through them is noise.
     apart = not np.intersect1d(first, last).size
-    trend = trend.assign(growth_rates(trend, GROWTH_WINDOW_ROWS if apart else 1))
+    trend["used"] = labelled("scan", np.ones(len(rows), bool), "1", "whether it feeds the results")
     doubtful_clock = clock_warnings(shapes)
     messages = [*warnings_of(*rows), *doubtful_clock, *_early_end_warnings(shapes, last)]
     flags = ["too few objects for growth"] * (not apart) + ["file times"] * len(doubtful_clock)
     row_flags = [list(flags) for _ in rows]
-    for side in SIDES if apart else ():
-        noise_um_s = _growth_noise_um_s(shapes, side, time_s, list(windows.values()))
-        unclear = abs(trend[f"growth_{side}_um_s"].values) < noise_um_s
+    for side in SIDES:
+        rate = noise_um_s = np.full(len(rows), np.nan)
+        if apart:
+            rate = growth_rate(time_s, trend[f"mean_{side}_um"].values, GROWTH_WINDOW_ROWS)
+            noise_um_s = _growth_noise_um_s(shapes, side, time_s, list(windows.values()))
+        trend = trend.assign(rate_variables(side, rate, rate - noise_um_s, rate + noise_um_s))
+        unclear = abs(rate) < noise_um_s
         for row in np.flatnonzero(unclear):
             row_flags[row].append(f"{side} growth within noise")
         if unclear.mean() > 0.5:

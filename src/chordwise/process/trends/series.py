@@ -2,11 +2,20 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.scans import fit_each_scan
 from chordwise.chords.bayes.settings import SeriesSettings
-from chordwise.process.trends.growth import growth_rates
+from chordwise.chords.measured import headline_scans
+from chordwise.core.arrays import labelled
+from chordwise.process.trends.events import find_events
+from chordwise.process.trends.growth import Sharing, growth_rates
+from chordwise.process.trends.selection import select_scans
+from chordwise.readers.chords.statistics import vendor_figures
+from chordwise.shape.time_windows import seconds
+
+USUAL_SHAPE_SPREAD = 0.25  # of ln(aspect ratio) between crystals
 
 
 def follow_run(
@@ -22,7 +31,7 @@ def follow_run(
     Parameters
     ----------
     cld : xarray.Dataset
-        `counts(scan, channel)`, as `read_cld` returns it.
+        `counts(scan, channel)`, from `select_scans`.
     prior : xarray.Dataset
         The shapes at each length, from `shape_prior`.
     matrices : xarray.Dataset
@@ -37,7 +46,32 @@ def follow_run(
     Returns
     -------
     xarray.Dataset
-        Along `scan`: sizes in um, growth in um/s, and distributions.
+        Along `scan`: sizes in um, growth in um/s, and distributions. Along `event`: the events.
     """
-    trend = fit_each_scan(cld, prior, matrices, final, settings, progress)
-    return trend.assign(growth_rates(trend, settings.growth_window_scans))
+    cld = select_scans(cld, series=True)
+    trend = _marked(fit_each_scan(cld, prior, matrices, final, settings, progress), cld)
+    rates = growth_rates(trend, settings.growth_window_scans, _sharing(prior, settings))
+    rate, low, high = (rates[f"growth_length_{part}um_s"][1] for part in ("", "low_", "high_"))
+    sure_growth_per_s = np.where(low * high > 0, rate / trend["mean_length_um"].values, 0)
+    return trend.assign(rates | find_events(cld, sure_growth_per_s))
+
+
+def _sharing(prior: xr.Dataset, settings: SeriesSettings) -> Sharing:
+    if "case_time" not in prior:
+        return Sharing(settings.average_scans)
+    # A window of frames reaches from the case before to the case after.
+    window_s = 2 * np.median(np.diff(seconds(prior["case_time"].values)))
+    error = USUAL_SHAPE_SPREAD / np.sqrt(np.median(prior["objects"]))
+    return Sharing(settings.average_scans, float(window_s), float(error))
+
+
+def _marked(trend: xr.Dataset, cld: xr.Dataset) -> xr.Dataset:
+    """With what the probe recorded in every scan, and the part that each one played."""
+    reasons = cld["left_out"].values
+    used, in_headline = reasons == "", np.isin(np.arange(len(reasons)), headline_scans(cld))
+    flags = np.where(used, trend["scan_warning"].values, reasons)
+    return trend.assign(vendor_figures(cld.assign(counts=cld["recorded_counts"]))).assign(
+        scan_warning=trend["scan_warning"].copy(data=flags),
+        used=labelled("scan", used, "1", "whether the scan feeds the results"),
+        in_headline=labelled("scan", in_headline, "1", "whether the summary's sizes rest on it"),
+    )

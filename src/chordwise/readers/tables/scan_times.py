@@ -12,16 +12,10 @@ from chordwise.core.arrays import Floats
 from chordwise.readers.settings import DateOrder
 from chordwise.readers.tables.numbers import NumberReader, is_number, small_number
 from chordwise.readers.tables.table import Row, Table, folded, quoted, words
-from chordwise.readers.tables.timestamps import DAY_S, Stamp, parse_stamp, resolve_dates
+from chordwise.readers.tables.timestamps import DAY_S, UNITS_S, Stamp, parse_stamp, resolve_dates
 
 TIME_LABEL = re.compile(r"\b(time|timestamp|datetime|date|elapsed|zeit|t|seconds|minutes|hours)\b")
-_UNITS_S = {
-    "ms": 1e-3,
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
-}
-_DURATION = re.compile(rf"(?:.*[a-z= (])??(\d+(?:[.,]\d+)?) ?({'|'.join(_UNITS_S)})\)?")
+_DURATION = re.compile(rf"(?:.*[a-z= (])??(\d+(?:[.,]\d+)?) ?({'|'.join(UNITS_S)})\)?")
 
 
 class ScanField(NamedTuple):
@@ -37,6 +31,7 @@ class ScanTimes:
     clock: NDArray[np.datetime64]
     elapsed_s: Floats
     warnings: tuple[str, ...]
+    first_stamp: Stamp | None = None
 
 
 class _UnreadableTimeError(Exception):
@@ -52,7 +47,7 @@ def read_scan_times(
 ) -> ScanTimes:
     table, warnings = numbers.table, []
     clock, elapsed_s = np.full(scans, np.datetime64("NaT", "ns")), np.full(scans, np.nan)
-    stated_s = None
+    stated_s = stamps = None
     try:
         stated_s = _stated_elapsed_s(numbers, fields)
         stamps = _stamps(table, fields, stated_s is not None)
@@ -80,7 +75,8 @@ def read_scan_times(
                 "in the file's order: check for sorted rows, or a change to winter time."
             )
         )
-    return ScanTimes(clock, np.round(elapsed_s - elapsed_s[0], 3), tuple(warnings))
+    first = stamps[0] if stamps else None
+    return ScanTimes(clock, np.round(elapsed_s - elapsed_s[0], 3), tuple(warnings), first)
 
 
 def _across_midnight_s(clock_s: Floats) -> Floats:
@@ -92,13 +88,13 @@ def _stated_elapsed_s(numbers: NumberReader, fields: Sequence[ScanField]) -> Flo
     """From numbers under a label such as `time (min)`, or from cells such as `t = 30 s`."""
     for field in fields:
         label = words(field.label)
-        units = [_UNITS_S[word] for word in label.split() if word in _UNITS_S]
+        units = [UNITS_S[word] for word in label.split() if word in UNITS_S]
         if units and TIME_LABEL.search(label) and is_number(field.cells[0]):
             values = [numbers.number(cell, *field.locate(i)) for i, cell in enumerate(field.cells)]
             return np.array(values) * units[0]
         if all(_DURATION.fullmatch(folded(cell[:60])) for cell in field.cells):
             found = filter(None, (_DURATION.fullmatch(folded(cell[:60])) for cell in field.cells))
-            return np.array([(small_number(match[1]) or 0) * _UNITS_S[match[2]] for match in found])
+            return np.array([(small_number(match[1]) or 0) * UNITS_S[match[2]] for match in found])
     return None
 
 

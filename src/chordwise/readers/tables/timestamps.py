@@ -12,6 +12,12 @@ from chordwise.readers.settings import DateOrder
 from chordwise.readers.tables.table import Table, folded, quoted
 
 DAY_S = 86_400
+UNITS_S = {
+    "ms": 1e-3,
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
+}
 _EPOCH = date(1970, 1, 1)
 _YEARS = range(1900, 2200)
 _ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
@@ -116,6 +122,12 @@ def _local_seconds(stamps: Sequence[Stamp], order: DateOrder) -> list[float] | N
             return None
         seconds.append((day - _EPOCH).days * DAY_S + stamp.clock_s)
     return seconds
+
+
+def possible_dates(text: str) -> tuple[date, ...]:
+    """What a date can mean, with the day or the month first."""
+    found = (_parse_date(text, order) for order in _ORDERS)
+    return tuple(dict.fromkeys(day for day in found if day and day.year in _YEARS))
 
 
 @lru_cache(maxsize=1024)

@@ -19,7 +19,7 @@ from chordwise.process.morphology.settings import MorphologySettings
 from chordwise.process.morphology.substances import KDP
 from chordwise.process.trends.series import follow_run
 from chordwise.readers.chords.cld import read_cld
-from chordwise.readers.logs.process_table import read_process_table
+from chordwise.readers.logs.process_log import read_log
 from chordwise.reports.figures.morphology_kinetics import kinetics_panels
 from chordwise.shape.prior import shape_prior
 from chordwise.simulation.crystalliser import CAMERA, RUNS, SEEDS, Crystalliser, record_run
@@ -75,5 +75,5 @@ def _measure(folder: Path) -> xr.Dataset:
     matrices = chord_matrices(cld, prior)
     final = estimate(cld, prior, matrices, defaults.probe, defaults.series)
     trend = follow_run(cld, prior, matrices, final, defaults.series)
-    process = read_process_table(folder / "process.csv", defaults.reading)
+    process = read_log(folder / "process.csv", concentration=True)
     return measured_run(trend, process, SOLUBILITY)
