@@ -107,3 +107,12 @@ def test_an_override_for_an_unknown_sample_is_refused(tmp_path):
     (tmp_path / "samples.tsv").write_text("sample\tcld\nbatch1\ta.csv\n")
     with pytest.raises(InputError, match="Did you mean 'batch1'"):
         load_campaign(tmp_path)
+
+
+def test_a_log_serves_the_kinetics_once_a_solubility_is_given(tmp_path):
+    (tmp_path / "samples.tsv").write_text("sample\tcld\tmode\tlog\na\tx.csv\tseries\tlog.csv\n")
+    tables = []
+    for text in ("", "morphology: {solubility_g_per_kg: {20: 244, 30: 290}}"):
+        (tmp_path / "config.yaml").write_text(text)
+        tables.append(load_campaign(tmp_path).samples["a"].settings.morphology.process_table)
+    assert tables == [None, "log.csv"]

@@ -40,6 +40,12 @@ def test_a_rectangle_has_its_closed_forms(objects_of):
     assert "Too few objects" in warnings_of(shapes)[0]
 
 
+@pytest.mark.parametrize(("pixel_size_um", "unit"), [(0.0008, "mm"), (800, "nm")])
+def test_a_pixel_size_in_another_unit_is_questioned(objects_of, pixel_size_um, unit):
+    shapes = describe_shapes(objects_of(rectangle(120, 50)), pixel_size_um, ShapeSettings())
+    assert f"If it is in {unit}, give 0.8 " in warnings_of(shapes)[0]
+
+
 def test_solidity_of_a_square_less_a_quarter(objects_of):
     corner = CENTRE + 40 * np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
     shapes = describe_shapes(objects_of(corner), 1, ShapeSettings())

@@ -33,6 +33,12 @@ def test_a_bad_scan_and_a_jump_spoil_no_neighbour(rng):
     np.testing.assert_allclose(rates(time_s, size_um)[0], 0.02, rtol=0.2)
 
 
+def test_rates_beside_a_pause_are_their_own_sides(rng):
+    time_s = 30.0 * np.r_[0:20, 60:80]
+    size_um = 30 + 0.1 * np.maximum(abs(time_s - 1185) - 615, 0) + rng.normal(0, 0.3, 40)
+    np.testing.assert_allclose(rates(time_s, size_um)[0], np.repeat([-0.1, 0.1], 20), rtol=0.3)
+
+
 def test_a_short_run_follows_a_change_of_pace(rng):
     time_s = 60.0 * np.arange(16)
     rate, low, high = rates(time_s, 100 + 0.1 * time_s.clip(0, 450) + rng.normal(0, 1, 16))

@@ -62,7 +62,10 @@ def _terms(place: Floats) -> tuple[Floats, Floats, Floats]:
     count, since = len(place), place[:, None] - place
     # A bend turns whichever side is the shorter, so that it leaves most of the line where it is.
     side = np.where(place < 0.5, -1, 1)
-    bend, turned = np.maximum(side * since, 0), side * np.heaviside(side * since, 0.5)
+    # At the bend itself, the slope is mostly that toward the nearer neighbour.
+    gaps = np.pad(np.diff(place), 1, "edge")
+    toward_side = np.where(side > 0, gaps[:-1], gaps[1:]) / (gaps[:-1] + gaps[1:])
+    bend, turned = np.maximum(side * since, 0), side * np.heaviside(side * since, toward_side)
     terms: list[Floats] = [VAGUE * np.column_stack([np.ones(count), place - 0.5])]
     terms += [*(size * bend for size in BEND_SIZES), JUMP_SIZE * (since >= 0)]
     terms += [JUMP_SIZE * np.eye(count)]

@@ -24,7 +24,7 @@ BASELINE_SCATTERS, FADING_SCANS = 2.5, 10
 def find_events(cld: xr.Dataset, sure_growth_per_s: Floats | None = None) -> dict[str, Variable]:
     """The events of a series from `select_scans`, in order of time, each with its scan.
 
-    `sure_growth_per_s` is the length's relative growth where that is not zero within its interval.
+    `sure_growth_per_s` is the length's relative growth, at the point of its interval nearest zero.
     """
     growth = np.zeros(cld.sizes["scan"]) if sure_growth_per_s is None else sure_growth_per_s
     order = time_order(cld)

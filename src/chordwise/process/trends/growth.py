@@ -18,6 +18,7 @@ USUAL_NOISE, LEAST_NOISE, FEWEST_FOR_NOISE = 0.02, 1e-3, 8
 # Errors that neighbouring scans share, as shares of the size, and the scans that share them.
 WANDERS, WANDER_SCANS = (0.005, 0.01, 0.02, 0.04), 5
 USUAL_WANDER = 0.02
+LEAST_SCALE_ERROR = 0.02
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _rates(
         wanders = [least, *(w for w in WANDERS if 1.2 * least < w <= max(1.5 * most_wander, 0.01))]
         found = _in_straight_stretches(time_s, size_um, noise_um, averaged, shared_s, wanders)
     # What makes every size too large makes the rate too large as well.
-    scaling = 0 if stated is None else 1.96 * stated * found.best
+    scaling = 1.96 * np.maximum(LEAST_SCALE_ERROR, 0 if stated is None else stated) * found.best
     below, above = (
         np.hypot(found.best - found.low, scaling),
         np.hypot(found.high - found.best, scaling),
@@ -127,7 +128,19 @@ def _in_straight_stretches(
     shared = (1 + apart) * np.exp(-apart) * np.outer(typical_um, typical_um)
     covariances = [np.diag(variance) + wander**2 * shared for wander in wanders]
     found = fit_slopes(at_s, mean_um, covariances, 0.15 + 1 / np.sqrt(len(at_s)))
-    return Slopes(*(np.interp(time_s, at_s, values) for values in astuple(found)))
+    return Slopes(*(np.interp(time_s, at_s, values) for values in astuple(_or_level(found))))
+
+
+def _or_level(found: Slopes) -> Slopes:
+    """Allow for holds: beforehand, a rate of exactly zero is as likely as all others together."""
+    error = np.where(found.best > 0, found.best - found.low, found.high - found.best) / 1.96
+    error = np.maximum(error, (found.high - found.low) / 10)
+    others = np.maximum(2 * np.percentile(abs(found.best), 90), 10 * error)
+    odds = others * np.exp(-((found.best / error) ** 2) / 2) / (np.sqrt(2 * np.pi) * error)
+    level = odds / (1 + odds)
+    low = np.where(level > 0.025, np.minimum(found.low, 0), found.low)
+    high = np.where(level > 0.025, np.maximum(found.high, 0), found.high)
+    return Slopes((1 - level) * found.best, low, high, found.window)
 
 
 def _blocks(time_s: Floats, fewest: int) -> Ints:

@@ -51,8 +51,8 @@ def follow_run(
     cld = select_scans(cld, series=True)
     trend = _marked(fit_each_scan(cld, prior, matrices, final, settings, progress), cld)
     rates = growth_rates(trend, settings.growth_window_scans, _sharing(prior, settings))
-    rate, low, high = (rates[f"growth_length_{part}um_s"][1] for part in ("", "low_", "high_"))
-    sure_growth_per_s = np.where(low * high > 0, rate / trend["mean_length_um"].values, 0)
+    low, high = (rates[f"growth_length_{end}_um_s"][1] for end in ("low", "high"))
+    sure_growth_per_s = np.nan_to_num(np.clip(0, low, high) / trend["mean_length_um"].values)
     return trend.assign(rates | find_events(cld, sure_growth_per_s))
 
 
