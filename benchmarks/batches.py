@@ -1,10 +1,8 @@
-"""Bad scans, events and growth rates on simulated batches: python benchmarks/batches.py [RUNS]
+"""Bad scans, events and growth rates on simulated batches: python benchmarks/batches.py
 
 Seeds dissolve, the solution is clear, crystals nucleate, grow and are held. The probe is lifted
 twice, and there is a burst of bubbles. Timings, counts and sizes are drawn anew for each run.
 """
-
-import sys
 
 import numpy as np
 
@@ -14,11 +12,11 @@ from chordwise.simulation.slurry import Family, Slurry
 from chordwise.validation.ideal_measurements import cld_dataset
 
 INTERVAL_S, SPREAD, ASPECT_RATIO = 30, 0.3, 0.5
-BEND_SCANS = 3
+RUNS, BEND_SCANS = 20, 3
 DUST, BUBBLES = Slurry((Family(8, 0.6),)), Slurry((Family(300, 0.3),))
 
 
-def one_run(seed: int) -> dict[str, float]:
+def one_run(seed: int, most_dust: float) -> dict[str, float]:
     rng, probe = np.random.default_rng(seed), Probe()
     heated, clear, cloud, end, scans = np.cumsum(
         rng.integers([5, 8, 10, 25, 30], [15, 25, 30, 60, 50])
@@ -26,7 +24,7 @@ def one_run(seed: int) -> dict[str, float]:
     corners, scan = [heated, clear, cloud, end], np.arange(scans)
     hits = np.interp(scan, corners, [rng.uniform(2000, 6000), 0, 0, rng.uniform(3000, 15_000)])
     sizes_um = [rng.uniform(60, 100), 30, 25, rng.uniform(80, 200)]
-    medians_um, dust = np.interp(scan, corners, sizes_um), rng.uniform(10, 140)
+    medians_um, dust = np.interp(scan, corners, sizes_um), rng.uniform(0.07, 1) * most_dust
     lift, burst = cloud + rng.integers(12, 20), end + rng.integers(8, 16)
     lifted = (abs(scan - lift) <= rng.integers(3)) | (scan >= scans - rng.integers(1, 6))
     bubbly = abs(scan - burst) <= rng.integers(3)
@@ -41,7 +39,7 @@ def one_run(seed: int) -> dict[str, float]:
     used, good = trend["used"].values, ~lifted & ~bubbly & (hits > 300)
     rate = np.gradient(medians_um, INTERVAL_S) * np.exp(SPREAD**2 / 2)
     # The dust is a part of the mean size while the crystals are few.
-    judged = good & (hits > 30 * dust) & (abs(scan[:, None] - corners).min(axis=1) > BEND_SCANS)
+    judged = good & (hits > 20 * dust) & (abs(scan[:, None] - corners).min(axis=1) > BEND_SCANS)
     best, low, high = (
         trend[f"growth_length_{x}um_s"].values[judged] for x in ("", "low_", "high_")
     )
@@ -57,8 +55,9 @@ def one_run(seed: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    runs = [one_run(seed) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 10)]
-    print(f"{'':26}{'mean':>8}{'least':>8}{'most':>8}")
-    for name in runs[0]:
-        values = [run[name] for run in runs]
-        print(f"{name:26}{np.mean(values):8.1f}{np.min(values):8.1f}{np.max(values):8.1f}")
+    for most_dust in (140, 0):
+        runs = [one_run(seed, most_dust) for seed in range(100, 100 + RUNS)]
+        print(f"{f'dust of up to {most_dust} chords':26}{'mean':>8}{'least':>8}{'most':>8}")
+        for name in runs[0]:
+            values = [run[name] for run in runs]
+            print(f"{name:26}{np.mean(values):8.1f}{np.min(values):8.1f}{np.max(values):8.1f}")

@@ -67,7 +67,8 @@ def _reasons(counts: Floats, chord_um: Floats, interval_s: float) -> NDArray[np.
     starts = np.unique(np.linspace(0, counts.shape[1], BANDS, endpoint=False).astype(int))
     bands = np.add.reduceat(plain, starts, axis=1).clip(1e-9)
     in_all = bands.sum(axis=1, keepdims=True)
-    looks = np.hstack([np.sqrt(bands / in_all), COUNT_WEIGHT * np.log(in_all)])
+    log_mean = np.log(mean_um.clip(chord_um[0]))[:, None]
+    looks = np.hstack([np.sqrt(bands / in_all), COUNT_WEIGHT * np.log(in_all), log_mean])
     for start, stop in stretches(reasons != CLEAR):
         rest = start + np.flatnonzero(reasons[start:stop] == "")
         if len(rest) >= FEWEST_SCANS:

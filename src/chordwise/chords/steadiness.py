@@ -20,6 +20,9 @@ def steady_scans(signals: Floats) -> int:
         return 1
     noise = np.maximum(scatter(signals[-NOISE_SCANS:]), NEGLIGIBLE / 10)
     back = (signals[::-1] - signals[-1]) / noise
+    # One stray scan ends no steady stretch.
+    between = median_filter(back, (3, 1), mode="nearest")
+    back = np.where(abs(back - between) > STANDARD_ERRORS, between, back)
     agreeing = _agreeing(back, NEGLIGIBLE / noise)
     if agreeing == len(back):
         return agreeing
