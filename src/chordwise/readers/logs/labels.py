@@ -38,7 +38,9 @@ def is_temperature(label: str) -> bool:
     if _IN_DEGREES.search(plain):
         return True
     # A lone t is the time, unless it is a capital and has no unit of time.
-    is_time_too = TIME_LABEL.search(words(label)) and not re.fullmatch(r"T([ _]?\d|[ _]\w{4,})?", label)
+    is_time_too = TIME_LABEL.search(words(label)) and not re.fullmatch(
+        r"T([ _]?\d|[ _]\w{4,})?", label
+    )
     return bool(_NAMED.search(words(label))) and not is_time_too
 
 

@@ -68,7 +68,9 @@ def read_log(
     if others:
         values = np.column_stack([log.values(other) for other in others])
         dataset["logged"] = labelled(("row", "log_column"), values, "1", "in its header's unit")
-        dataset["log_column"] = labelled("log_column", [log.labels[i] for i in others], "1", "header")
+        dataset["log_column"] = labelled(
+            "log_column", [log.labels[i] for i in others], "1", "header"
+        )
     dataset = dataset.sortby("time_s").assign_attrs(
         source=str(path), temperature_column=log.labels[column]
     )
@@ -116,7 +118,9 @@ class _Log:
     def named(self, name: str, setting: str) -> int:
         found = meaning.columns_named(name, self.labels)
         if len(found) != 1:
-            cause = f"{setting} names {quoted(name)}, which fits {len(found) or 'none'} of its columns"
+            cause = (
+                f"{setting} names {quoted(name)}, which fits {len(found) or 'none'} of its columns"
+            )
             remedy = f"Choose from {', '.join(map(quoted, filter(None, self.labels)))}"
             raise self.table.error(cause, remedy, self.header)
         return found[0]
@@ -256,7 +260,9 @@ def _timed(log: _Log, temperature: int, settings: ReadingSettings) -> xr.Dataset
 
     stamp, zero_s, attrs = times.first_stamp, _stated_start_s(numbers, fields, times.elapsed_s), {}
     if stamp and stamp.clock_s is not None:
-        counts_up = not stamp.date and (stamp.clock_s < 60 or _ELAPSED.search(words(fields[0].label)))
+        counts_up = not stamp.date and (
+            stamp.clock_s < 60 or _ELAPSED.search(words(fields[0].label))
+        )
         if counts_up:
             zero_s = zero_s or stamp.clock_s
         else:
