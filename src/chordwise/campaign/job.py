@@ -12,7 +12,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
-from chordwise.campaign.failures import record_failure
+from chordwise.campaign.failures import record_failure, samples_at_stake
 from chordwise.campaign.isolation import shut_out_launcher
 from chordwise.campaign.progress import PROGRESS_MARK
 from chordwise.campaign.receipts import issuing_receipts
@@ -113,7 +113,7 @@ def running(script_globals: Mapping[str, Any]) -> Iterator[Job]:
     receipts = issuing_receipts(
         snakemake.rule, dict(job.wildcards.items()), job.params.recipe, job.input, job.output
     )
-    sample = job.sample
+    samples = samples_at_stake(dict(job.wildcards.items()), job.input)
     try:
         with _logging_to(log_path), receipts:
             yield job
@@ -129,9 +129,10 @@ def running(script_globals: Mapping[str, Any]) -> Iterator[Job]:
         )
         if isinstance(error, OSError) and error.errno in (*STORAGE_FAULTS, *REFUSALS):
             message = str(storage_error(error, log_path))
-            sample = "" if error.errno in STORAGE_FAULTS else sample
+            samples = [""] if error.errno in STORAGE_FAULTS else samples
     with suppress(OSError):  # on a full disk, the line below is all that can be said
-        record_failure(Path(), sample, message)
+        for sample in samples:
+            record_failure(Path(), sample, message)
     sys.exit(f"Error: {message}")
 
 

@@ -25,6 +25,7 @@ LINES_OF_EXPLANATION = 8
 _REFUSED = re.compile(
     r"sbatch failed\..*?The error message was '(.*?)'\.$", re.DOTALL | re.MULTILINE
 )
+_BROKEN_IMPORT = re.compile(r"^((?:Import|ModuleNotFound)Error: .+)", re.MULTILINE)
 _SLURM_STATE = re.compile(r"SLURM status is: '(\w+)'")
 _REMEDIES = {
     "TIMEOUT": "Slurm stopped a step at its time limit. Raise runtime with --set-resources.",
@@ -35,11 +36,13 @@ _REMEDIES = {
 def stopped_samples(folder: Path, output: str) -> dict[str, str]:
     """Why each sample's job ended, for when it could not say so itself."""
     stopped: dict[str, str] = {}
+    usual = "A step was stopped, perhaps for lack of memory or time."
+    if broken := _BROKEN_IMPORT.search(output):
+        usual = f"A step could not start ({broken[1]}). Install chordwise in a new environment."
     for report in re.split(r"^ +message: ", output, flags=re.MULTILINE):
         if _REFUSED.search(report):
             continue  # the job never ran, and its sample is not at fault
         state = _SLURM_STATE.search(report)
-        usual = "A step was stopped, perhaps for lack of memory or time."
         for log, sample in _FAILED_JOB.findall(report):
             has_content = (folder / log).is_file() and (folder / log).stat().st_size
             where = log if has_content else RUN_LOG.as_posix()
