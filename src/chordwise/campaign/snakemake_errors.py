@@ -39,7 +39,7 @@ def stopped_samples(folder: Path, output: str) -> dict[str, str]:
     usual = "A step was stopped, perhaps for lack of memory or time."
     if broken := _BROKEN_IMPORT.search(output):
         usual = f"A step could not start ({broken[1]}). Install chordwise in a new environment."
-    for report in re.split(r"^ +message: ", output, flags=re.MULTILINE):
+    for report in re.split(r"^ +message: (?=SLURM)", output, flags=re.MULTILINE):
         if _REFUSED.search(report):
             continue  # the job never ran, and its sample is not at fault
         state = _SLURM_STATE.search(report)
