@@ -29,7 +29,8 @@ def test_a_users_own_profile_called_slurm_wins(tmp_path, monkeypatch):
 
 def group_error(sample, message):
     return (
-        f"    message: {message}\n    message: Error in group sample\n    jobs:\n        rule read_cld:\n"
+        f"    message: {message}\n    message: Error in group sample\n    jobs:\n"
+        "        rule read_cld:\n"
         f"            log: logs/samples/{sample}/read_cld.log (check log file(s) for details)\n"
     )
 
