@@ -47,6 +47,12 @@ def test_slurms_own_reasons_are_passed_on(tmp_path):
     assert "refused a job: no such partition: x Batch job" in why_it_stopped(tmp_path, output)
 
 
+def test_a_disk_that_fills_during_a_job_is_no_samples_fault(tmp_path):
+    output = "Error: logs/a.log: the disk is full. Make room.\n" + group_error("a", "None")
+    assert not stopped_samples(tmp_path, output)
+    assert why_it_stopped(tmp_path, output) == "logs/a.log: the disk is full. Make room."
+
+
 def test_a_broken_environment_is_not_taken_for_a_lack_of_memory(tmp_path):
     output = "ModuleNotFoundError: No module named 'cv2'\n" + group_error("a", "None")
     assert "could not start (ModuleNotFoundError" in stopped_samples(tmp_path, output)["a"]

@@ -26,6 +26,7 @@ _REFUSED = re.compile(
     r"sbatch failed\..*?The error message was '(.*?)'\.$", re.DOTALL | re.MULTILINE
 )
 _BROKEN_IMPORT = re.compile(r"^((?:Import|ModuleNotFound)Error: .+)", re.MULTILINE)
+_DISK_FULL = re.compile(r"the disk is full|\[Errno (28|122)\]|\[WinError (39|112)\]")
 _SLURM_STATE = re.compile(r"SLURM status is: '(\w+)'")
 _REMEDIES = {
     "TIMEOUT": "Slurm stopped a step at its time limit. Raise runtime with --set-resources.",
@@ -36,6 +37,8 @@ _REMEDIES = {
 def stopped_samples(folder: Path, output: str) -> dict[str, str]:
     """Why each sample's job ended, for when it could not say so itself."""
     stopped: dict[str, str] = {}
+    if _DISK_FULL.search(output):
+        return stopped  # no job could leave a note, and no sample is at fault
     usual = "A step was stopped, perhaps for lack of memory or time."
     if broken := _BROKEN_IMPORT.search(output):
         usual = f"A step could not start ({broken[1]}). Install chordwise in a new environment."
