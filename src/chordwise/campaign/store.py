@@ -25,6 +25,10 @@ def write_stage(dataset: xr.Dataset, path: Path) -> None:
         chordwise_version=__version__, format_version=FORMAT_VERSION
     )
     stamped.attrs[ORDER] = json.dumps(list(stamped.variables))
+    # Beside pandas 3, an older xarray cannot write text that is held as objects.
+    for name, variable in list(stamped.variables.items()):
+        if variable.dtype == object and all(isinstance(item, str) for item in variable.values.flat):
+            stamped[name] = (variable.dims, variable.values.astype(str), variable.attrs)
     encoding = {
         name: {"zlib": True, "complevel": 1}
         for name, variable in stamped.data_vars.items()
