@@ -26,7 +26,9 @@ def test_the_netcdf_library_never_sees_the_path(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(store, "netCDF4", spy)
     path = tmp_path / "Müller 结晶" / "stage.nc"
-    written = xr.Dataset({"z": ("i", [1.0]), "a": ("i", np.array(["µ"], object))}, {"i": [3], "lone": [1, 2]})
+    written = xr.Dataset(
+        {"z": ("i", [1.0]), "a": ("i", np.array(["µ"], object))}, {"i": [3], "lone": [1, 2]}
+    )
     write_stage(written, path)
     assert open_stage(path).equals(written) and list(open_stage(path)) == ["z", "a"]
     assert named and all(name.isascii() for name in named)
