@@ -10,5 +10,7 @@ with running(globals()) as job:
     recommended = {name: found[0] for name, found in results.items()}
     save_panels(overlay_panels(recommended), Path(job.output.figures))
     sections = [Path(folder) for folder in job.input.sections]
-    failures, notices = job.params.failures, job.params.notices
-    write_report(Path(job.output.page), results, failures, notices, sections, job.params.overridden)
+    page, given = Path(job.output.page), job.params
+    write_report(
+        page, results, given.failures, given.notices, sections, given.overridden, given.notes
+    )

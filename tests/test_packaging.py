@@ -13,7 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from chordwise.reports.campaign_report import software_versions
+from chordwise.reports.origins import software_versions
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,6 +1,9 @@
+notes_of_samples = lambda _: {name: sample.row.notes for name, sample in plan.samples.items()}
+
 plan.targets += [
     "results/summary.csv",
     "results/report.html",
+    "results/results.xlsx",
     *plan.each("results/{sample}/psd.csv"),
     *plan.each("results/{sample}/particles.csv", lambda sample: sample.has_shapes),
 ]
@@ -56,7 +59,7 @@ rule sample_figures:
     output:
         report(
             directory("results/{sample}/figures"),
-            patterns=["{name}.png", "{name}.jpg"],
+            patterns=["{name}.png"],
             caption="../report/figure.rst",
             category="Samples",
             subcategory="{sample}",
@@ -120,6 +123,36 @@ rule report:
         failures=lambda _: plan.failures,
         notices=lambda _: plan.warnings,
         overridden=lambda _: plan.overridden_keys(),
+        notes=notes_of_samples,
         library=plan.library,
     script:
         "../../scripts/report.py"
+
+
+rule workbook:
+    """The summary, distributions, trends and settings, for Excel."""
+    input:
+        summary="results/summary.csv",
+        distributions=plan.each("results/{sample}/psd.csv"),
+        trends=plan.each("results/{sample}/trend.csv", lambda sample: sample.has_either_trend),
+        events=plan.each("results/{sample}/events.csv", lambda sample: sample.has_trend),
+        results=plan.all_results(),
+        figures=plan.each("results/{sample}/figures"),
+        sections=plan.sections,
+    output:
+        "results/results.xlsx",
+    log:
+        "logs/workbook.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        overridden=lambda _: plan.overridden_keys(),
+        notes=notes_of_samples,
+        library=plan.library,
+    script:
+        "../../scripts/workbook.py"

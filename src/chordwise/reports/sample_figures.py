@@ -8,7 +8,7 @@ import xarray as xr
 
 from chordwise.core.atomic import write_text
 from chordwise.reports.figures.bayes import bayes_panels
-from chordwise.reports.figures.canvas import Panel, save_figure
+from chordwise.reports.figures.canvas import Panel, save_as_svg, save_figure
 from chordwise.reports.figures.published import published_panels
 from chordwise.reports.figures.shape import shape_panels
 from chordwise.reports.figures.sizes import size_panels
@@ -40,5 +40,6 @@ def save_panels(panels: Iterable[Panel], folder: Path) -> None:
     index = []
     for panel in panels:
         save_figure(panel.figure, folder / panel.file_name)
+        save_as_svg(panel.figure, (folder / panel.file_name).with_suffix(".svg"))
         index.append({key: value for key, value in vars(panel).items() if key != "figure"})
     write_text(folder / INDEX, json.dumps(index, indent=1))

@@ -138,6 +138,11 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], header: Sequence[st
     write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
+def as_typed(cell: str) -> str:
+    """Text from a result table, without the mark that keeps a spreadsheet from running it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return format(value, ".8g" if abs(value) >= 1e5 else ".6g") if math.isfinite(value) else ""

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
@@ -26,7 +27,8 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 )
 GREY, INK = "#8a8f98", "#1c2430"
 PAGE_WIDTH_IN = 10.0
-DOTS_PER_INCH = 110
+DOTS_PER_INCH, SVG_DOTS_PER_INCH = 192, 120
+MOST_SVG_POINTS = 5000  # more are drawn as a picture inside the SVG
 
 mpl.rcParams.update(
     {
@@ -37,6 +39,8 @@ mpl.rcParams.update(
         "axes.spines.right": False,
         "legend.frameon": False,
         "legend.fontsize": 8.5,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "chordwise",  # the same file each time
         "text.parse_math": False,  # users' names may hold dollar signs
     }
 )
@@ -76,11 +80,39 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
+    """As a PNG that is as wide as a slide. A .jpg, for frames, is a lighter copy beside it."""
     surface = FigureCanvasAgg(figure)
     surface.draw()
     picture = Image.fromarray(np.asarray(surface.buffer_rgba())).convert("RGB")
-    if path.suffix == ".png":
-        # A palette makes the file a third of the size, which matters in a report of 50 samples.
-        picture = picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+    is_photograph = path.suffix != ".png"
+    if is_photograph:
+        with replacing(path) as scratch:
+            picture.reduce(2).save(scratch, quality=85)
+    with replacing(path.with_suffix(".png")) as scratch:
+        if is_photograph:
+            picture.save(scratch, compress_level=1)
+        else:
+            _with_palette(picture).save(scratch)
+
+
+def save_as_svg(figure: Figure, path: Path) -> None:
+    """For a figure that has been drawn, whose layout it keeps. Its text stays text."""
+    figure.set_layout_engine("none")
+    for axes in figure.axes:
+        for shapes in axes.collections:
+            shapes.set_rasterized(
+                isinstance(shapes, QuadMesh)
+                or len(np.asarray(shapes.get_offsets())) > MOST_SVG_POINTS
+                or sum(map(len, shapes.get_paths())) > MOST_SVG_POINTS
+            )
     with replacing(path) as scratch:
-        picture.save(scratch, quality=80)
+        figure.savefig(scratch, dpi=SVG_DOTS_PER_INCH, metadata={"Date": None, "Creator": None})
+
+
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """A third of the size, which matters in a report of 50 samples."""
+    indexed = picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    palette = np.reshape(indexed.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= 248] = 255  # or the paper comes out a little grey
+    indexed.putpalette(palette.ravel().tolist())
+    return indexed

@@ -28,6 +28,7 @@ def trend_panels(trend: xr.Dataset) -> Iterator[Panel]:
     if not np.isnan(trend["time_s"]).any():
         trend = trend.sortby("time_s")
     events, trend = event_rows(trend), trend.isel(scan=trend["scan_warning"].values != OUTSIDE)
+    scans, trend = trend.sizes["scan"], _thinned(trend, events)
     time, label = _time_axis(trend)
     by_chords = "counts" in trend
     layout = (2, 2) if by_chords else (3, 1)
@@ -71,15 +72,25 @@ def trend_panels(trend: xr.Dataset) -> Iterator[Panel]:
         f"{shown} Nucleation and breakage lower the mean size, so growth is that of single "
         "crystals only while their number is steady."
         + " Grey bands are scans that are not used." * (not _used(trend).all())
+        + f" {len(time):,} of the {scans:,} scans are drawn." * (len(time) < scans)
         + (f" The frames' times were taken from {clock}." if clock else "")
     )
     table, warnings = _event_table(events), warnings_of(trend)
     yield Panel("trend.png", "Through the run", caption, figure, table=table, warnings=warnings)
     if "temperature_c" in trend:
         yield _conditions(trend, events)
-    columns = trend.isel(scan=slice(None, None, -(-len(time) // MOST_COLUMNS)))
-    if len(time) > 1 and columns["dv50_um"].notnull().any():
-        yield _heat_map(columns)
+    if len(time) > 1 and trend["dv50_um"].notnull().any():
+        yield _heat_map(trend)
+
+
+def _thinned(trend: xr.Dataset, events: list[Row]) -> xr.Dataset:
+    """As many scans as a picture can show, with the events and the ends of every gap."""
+    count, used = trend.sizes["scan"], _used(trend)
+    kept = np.isin(trend["scan"].values, [event["scan"] for event in events])
+    kept[:: -(-count // MOST_COLUMNS)] = kept[-1] = True
+    turns = np.flatnonzero(used[1:] != used[:-1])
+    kept[turns] = kept[turns + 1] = True
+    return trend.isel(scan=kept)
 
 
 def _conditions(trend: xr.Dataset, events: list[Row]) -> Panel:
