@@ -74,7 +74,7 @@ def write_made_up_report():
         results = {name: [found[0]] for name, found in samples.items()}
         save_panels(overlay_panels({n: r[0] for n, r in results.items()}), folder / "figures")
         overridden = dict.fromkeys(samples, ())
-        write_report(folder / "report.html", results, {}, [], [], overridden, notes or {})
+        write_report(folder / "report.html", results, {}, [], [], overridden, notes or {}, {})
         return folder / "report.html"
 
     return write

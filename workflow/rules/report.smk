@@ -1,4 +1,5 @@
 notes_of_samples = lambda _: {name: sample.row.notes for name, sample in plan.samples.items()}
+COMPARISONS = plan.each("results/{sample}/reference.nc", lambda sample: sample.row.reference)
 
 plan.targets += [
     "results/summary.csv",
@@ -83,6 +84,7 @@ rule summary:
     """One row for each sample and method."""
     input:
         results=plan.all_results(),
+        comparisons=COMPARISONS,
     output:
         report("results/summary.csv", caption="../report/summary.rst", category="Summary"),
     log:
@@ -107,6 +109,7 @@ rule report:
         results=plan.all_results(),
         figures=plan.each("results/{sample}/figures"),
         sections=plan.sections,
+        comparisons=COMPARISONS,
     output:
         page=update("results/report.html"),
         figures=directory("results/figures"),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from chordwise.cli.terminal import show_results, warn
+from chordwise.cli.terminal import show_results, warn, warn_about
 from chordwise.core.errors import InputError
 
 INTERRUPTED = 130
@@ -103,4 +103,4 @@ def _show_section_warnings(folder: Path, shown: dict[str, str]) -> None:
             owner = sample_of(output) or output.name.strip("_").split("_")[0]
             for message in dict.fromkeys(messages):
                 if message not in shown.get(owner, ""):
-                    warn(f"{owner}: {message}")
+                    warn_about(owner, message)

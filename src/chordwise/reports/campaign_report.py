@@ -12,6 +12,7 @@ from chordwise.reports.html import embedded_panels, write_page
 from chordwise.reports.origins import origins_of, sections_in, software_versions
 from chordwise.reports.plot_data import TREND_DATA, distribution_data
 from chordwise.reports.tables import summary_rows
+from chordwise.reports.verdicts import reference_misses
 
 # With two shapes, the one-shape sizes are not the answer.
 LEADING_SECTIONS = ("two_shapes_figures",)
@@ -25,6 +26,7 @@ def write_report(
     sections: Sequence[Path],
     overridden: Mapping[str, Sequence[str]],
     notes: Mapping[str, str],
+    comparisons: Mapping[str, xr.Dataset],
 ) -> None:
     """The figures come from the folders beside `path`, and from the optional stages' `sections`."""
     folder, samples = path.parent, []
@@ -36,7 +38,8 @@ def write_report(
             {
                 "name": name,
                 "notes": notes.get(name, ""),
-                "rows": summary_rows(name, found),
+                "rows": summary_rows(name, found, comparisons.get(name)),
+                "reference": _agreement(found[0], comparisons.get(name)),
                 "warnings": warnings_of(found[0]),
                 "other_warnings": _other_warnings(found),
                 "leading": embedded_panels(*leading),
@@ -64,6 +67,16 @@ def write_report(
         titles=TITLES,
         versions=software_versions(),
     )
+
+
+def _agreement(result: xr.Dataset, comparison: xr.Dataset | None) -> str:
+    if comparison is None:
+        return ""
+    method = result.attrs["method"]
+    if missed := reference_misses(comparison, method):
+        return f"Differs: {missed}"
+    known = comparison["difference_percent"].sel({"method": method}).notnull()
+    return "Agrees" if known.all() else "Agrees where known" if known.any() else "Not comparable"
 
 
 def _other_warnings(results: Sequence[xr.Dataset]) -> dict[str, list[str]]:

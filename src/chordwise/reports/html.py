@@ -12,6 +12,7 @@ from chordwise.core.atomic import write_text
 from chordwise.core.version import __version__
 from chordwise.reports.numbers import three_figures
 from chordwise.reports.sample_figures import INDEX
+from chordwise.reports.warning_codes import classify
 
 
 def embedded_panels(*folders: Path) -> list[dict[str, Any]]:
@@ -34,4 +35,5 @@ def write_page(template: str, path: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters["three_figures"] = three_figures
+    environment.filters["classify"] = classify
     write_text(path, environment.get_template(template).render(version=__version__, **values))

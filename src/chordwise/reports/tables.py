@@ -15,6 +15,8 @@ from chordwise.core.caveats import warnings_of
 from chordwise.core.distribution import PERCENTILE_NAMES
 from chordwise.fitting.intervals import limit_name
 from chordwise.readers.chords.statistics import COUNT_BANDS_UM
+from chordwise.reports.verdicts import findings_of, verdict_cells
+from chordwise.reports.warning_codes import classify
 
 Row = dict[str, Any]
 
@@ -54,7 +56,9 @@ ROWS_AT_ONCE = 5000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def summary_rows(sample: str, results: Sequence[xr.Dataset]) -> list[Row]:
+def summary_rows(
+    sample: str, results: Sequence[xr.Dataset], comparison: xr.Dataset | None = None
+) -> list[Row]:
     """One row for each of a sample's results. The first result is the recommended one."""
     return [
         {
@@ -65,6 +69,7 @@ def summary_rows(sample: str, results: Sequence[xr.Dataset]) -> list[Row]:
             **{name: float(result.get(name, math.nan)) for name in _SIZE_FIGURES},
             "warnings": " | ".join(warnings_of(result)),
             **{name: float(result.get(name, math.nan)) for name in SUMMARY_EXTRAS},
+            **verdict_cells(findings_of(result, comparison)),
         }
         for index, result in enumerate(results)
     ]
@@ -80,6 +85,7 @@ def failure_row(sample: str, message: str) -> Row:
         **blank,
         "warnings": f"Failed: {message}",
         **dict.fromkeys(SUMMARY_EXTRAS),
+        **verdict_cells([classify(f"Failed: {message}")]),
     }
 
 
