@@ -10,6 +10,7 @@ import xarray as xr
 from PIL import Image
 
 from chordwise.process.trends.periods import Period, RunClock, within
+from chordwise.reports.live_page import LivePage
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 SCANS = 21_600
@@ -172,3 +173,37 @@ def test_still_pictures_stand_in_without_scripts_and_in_print(open_page, report)
     on_screen.emulate_media(media="print")
     for page in (on_screen, plain):
         assert page.is_visible(".still img") and not page.is_visible("#quantity")
+
+
+def test_a_watched_page_follows_the_run_and_keeps_the_zoom(
+    open_page, tmp_path, made_up_result, made_up_trend, write_made_up_report
+):
+    def whole_run(scans):
+        return write_made_up_report(tmp_path, {"a": (made_up_result(), made_up_trend(50, scans))})
+
+    def wait_for_scans(count):
+        page.wait_for_function(
+            f"document.getElementById('trend')?.plot?.data[0].length == {count}", polling=100
+        )
+
+    live = LivePage(whole_run(900))
+    live.adopt()
+    live.show({})
+    page = open_page(tmp_path / "report.html")
+    drag(page, 10, 20)
+    zoomed = shown_range(page)
+    page.evaluate("window.neverReloaded = true")
+    live.show({"a": made_up_trend(50, 905).drop_dims("event").isel(scan=slice(900, None))})
+    wait_for_scans(905)
+    assert shown_range(page) == zoomed and page.evaluate("window.neverReloaded")
+    assert page.is_visible(".live")
+
+    plain = whole_run(950).read_bytes()
+    live.adopt()
+    live.show({})
+    wait_for_scans(950)
+    assert shown_range(page) == zoomed
+    page.close()
+    live.close()
+    assert (tmp_path / "report.html").read_bytes() == plain
+    assert not list(tmp_path.glob("*.js"))

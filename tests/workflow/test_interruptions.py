@@ -90,13 +90,14 @@ def test_watch_follows_a_growing_export_and_stops_on_ctrl_c(
         assert len(table(tmp_path / "results/a/trend.csv")) == 2
         report = (tmp_path / "results/report.html").read_bytes()
         (tmp_path / "cld.csv").write_text(whole)
-        wait_for(has_said("Watching", 2), run)
-        assert len(table(tmp_path / "results/a/trend.csv")) == 3
-        assert (tmp_path / "results/report.html").read_bytes() != report
+        wait_for(lambda: len(table(tmp_path / "results/a/trend.csv")) == 3, run)
+        live = table(tmp_path / "results/a/trend.csv")[-1]
+        wait_for(lambda: (tmp_path / "results/report.html").read_bytes() != report, run)
+        assert live["warnings"] == "provisional" and not has_said("Updating", 2)()
 
         log = tmp_path / "logs/samples/a/bayes_matrix.log"
         log.unlink()
-        (tmp_path / "cld.csv").write_text(whole[:-120])
+        write_campaign(tmp_path, row, config=f"{QUICK}\n# any other change takes a whole run")
         wait_for(log.exists, run)
         workers = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)
@@ -105,3 +106,8 @@ def test_watch_follows_a_growing_export_and_stops_on_ctrl_c(
         assert all(worker.status() == psutil.STATUS_ZOMBIE for worker in alive)
     assert "Traceback" not in (tmp_path / "terminal.txt").read_text()
     assert not list((tmp_path / ".snakemake/locks").glob("*"))
+    final = table(tmp_path / "results/a/trend.csv")[-1]
+    assert final["warnings"] == "" and (final["scan"], final["time"]) == ("3", live["time"])
+    assert float(live["dv50_um"]) == pytest.approx(float(final["dv50_um"]), rel=0.02)
+    page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
+    assert 'id="live"' not in page and 'id="not-current"' not in page

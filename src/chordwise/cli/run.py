@@ -47,15 +47,19 @@ def run(folder: Path, options: tuple[str, ...], watch: bool) -> None:
 
 
 def _watch(folder: Path, options: tuple[str, ...]) -> int:
-    from chordwise.campaign.watch import changes
+    from chordwise.campaign.command import is_partial
+    from chordwise.campaign.watch import Watch
 
-    for _ in changes(folder):
+    def run_whole() -> None:
         click.echo(f"\n{time.strftime('%H:%M:%S')} Updating")
         try:
             _run_once(folder, options)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
-        click.echo("Watching for new data. Ctrl-C stops.")
+
+    # Live updates know only the settings in the campaign's files.
+    reconfigured = any(option.startswith(("--config", "-C")) for option in options)
+    Watch(folder, run_whole, click.echo, live=not (reconfigured or is_partial(options))).follow()
     return 0
 
 

@@ -133,6 +133,12 @@ def rows_along(dataset: xr.Dataset, dimension: str, names: Sequence[str]) -> lis
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], header: Sequence[str] = ()) -> None:
     """The header is that of the first row, unless there may be none and it is given."""
+    text = csv_text(rows, header)
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
+def csv_text(rows: Iterable[Mapping[str, Any]], header: Sequence[str] = ()) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([header] if header else [])
@@ -140,8 +146,7 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], header: Sequence[st
         if index == 0 and not header:
             writer.writerow(row)
         writer.writerow(map(_cell, row.values()))
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return text.getvalue()
 
 
 def as_typed(cell: str) -> str:

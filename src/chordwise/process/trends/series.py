@@ -49,7 +49,7 @@ def follow_run(
         Along `scan`: sizes in um, growth in um/s, and distributions. Along `event`: the events.
     """
     cld = select_scans(cld, series=True)
-    trend = _marked(fit_each_scan(cld, prior, matrices, final, settings, progress), cld)
+    trend = with_records(fit_each_scan(cld, prior, matrices, final, settings, progress), cld)
     rates = growth_rates(trend, settings.growth_window_scans, _sharing(prior, settings))
     low, high = (rates[f"growth_length_{end}_um_s"][1] for end in ("low", "high"))
     sure_growth_per_s = np.nan_to_num(np.clip(0, low, high) / trend["mean_length_um"].values)
@@ -65,7 +65,7 @@ def _sharing(prior: xr.Dataset, settings: SeriesSettings) -> Sharing:
     return Sharing(settings.average_scans, float(window_s), float(error))
 
 
-def _marked(trend: xr.Dataset, cld: xr.Dataset) -> xr.Dataset:
+def with_records(trend: xr.Dataset, cld: xr.Dataset) -> xr.Dataset:
     """With what the probe recorded in every scan, and the part that each one played."""
     reasons = cld["left_out"].values
     used, in_headline = reasons == "", np.isin(np.arange(len(reasons)), headline_scans(cld))

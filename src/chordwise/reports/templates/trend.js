@@ -32,6 +32,13 @@ function unpackRun(packed) {
   };
 }
 
+// A run with the scans that have come since the page was made.
+function extended(run, added) {
+  const joined = (name) => [name, run[name].concat(added[name])];
+  const curves = Object.entries(run.curves).map(([name, values]) => [name, values.concat(added.curves[name] ?? added.along.map(() => null))]);
+  return { ...Object.fromEntries(["along", "used", "flag", "shares_at", "volume", "number"].map(joined)), curves: Object.fromEntries(curves) };
+}
+
 function nearest(sorted, value) {
   let low = 0, high = sorted.length - 1;
   while (high - low > 1) {
@@ -107,12 +114,14 @@ function exploreTrends() {
         { label: unit, class: "limit" },
         ...lines.map(({ values, run, ...line }) => ({
           ...line,
+          show: !view.hiddenLines?.includes(line.label),
           points: line.class ? { show: false } : { size: 4, fill: line.stroke, space: 10 },
           value: (u, _, __, index) => figures(index == null ? null : values[scanAt(run, u.data[0][index])]),
         })),
       ],
       bands: lines.flatMap((line, i) => (line.shade ? [{ series: [i + 1, i + 2], fill: line.shade }] : [])),
       hooks: {
+        setSeries: [(u) => remember({ hiddenLines: u.series.filter((line) => !line.show).map((line) => line.label) })],
         drawAxes: [shadeUnused],
         draw: [markEvents],
         setCursor: [(u) => u.cursor.idx != null && pointAt(u.data[0][u.cursor.idx])],
@@ -127,7 +136,7 @@ function exploreTrends() {
     for (const run of shown) run.ranges_um = {};
     applyZoom();
     const first = shown[0];
-    pointAt(pointedX != null && view.zoom ? toX(first, pointedX) : toX(first, first.shares_at.at(-1) ?? first.along.at(-1)));
+    pointAt(pointedX != null && (view.zoom || box.matches(":hover")) ? toX(first, pointedX) : toX(first, first.shares_at.at(-1) ?? first.along.at(-1)));
   }
 
   function clockTicks(_, ticks, __, ___, step_s) {
@@ -259,6 +268,14 @@ function exploreTrends() {
   for (const id of ["quantity", "time"]) onChoice(id, redraw);
   for (const id of ["moment-weight", "moment-form"]) onChoice(id, () => pointAt(toX(shown[0], pointedX)));
   byId("whole").addEventListener("click", () => zoom(null));
+  const asMade = runs.map((run) => ({ ...run }));
+  addEventListener("newscans", ({ detail }) => {
+    for (const added of detail) {
+      const index = runs.findIndex((run) => run.name === added.name);
+      if (index >= 0) Object.assign(runs[index], extended(asMade[index], unpackRun(added)));
+    }
+    redraw();
+  });
   redraw();
 }
 
