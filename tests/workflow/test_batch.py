@@ -1,6 +1,10 @@
+from xml.etree import ElementTree
+
 import numpy as np
+import openpyxl
 import pytest
 import xarray as xr
+from PIL import Image
 
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import write_frame, write_icfbrm
@@ -27,7 +31,7 @@ def test_a_batch_as_it_comes_off_the_instruments(tmp_path, chordwise, write_camp
     write_campaign(
         tmp_path,
         {"sample": "batch", **run, "aspect_ratio": 1, "mode": "series", "log": "log.csv"},
-        {"sample": "product", **run, **frames, "start": "-4 min"},
+        {"sample": "product", **run, **frames, "start": "-4 min", "notes": "=<b>dried"},
         {"sample": "frames", **frames, "start": "9:15", "exclude": "9:17 to 9:17:10"},
         config="method1: {enabled: false}\nmethod2: {enabled: false}\n"
         "log: {plot_columns: [stirrer]}",
@@ -50,3 +54,11 @@ def test_a_batch_as_it_comes_off_the_instruments(tmp_path, chordwise, write_camp
     assert sum(found.attrs["frames_analysed"] for found in objects) == 7
     page = (results / "report.html").read_text(encoding="utf-8")
     assert "Cloud point" in page and "Tr (K)" in page
+    assert "=&lt;b&gt;dried" in page and '"events": [["cloud point", 150.0]' in page
+    book = openpyxl.load_workbook(results / "results.xlsx")
+    assert book.sheetnames == ["Summary", "Distributions", "Trend batch", "Events", "Settings"]
+    assert {(row[0], row[-1]) for row in book["Summary"].values} >= {("product", "=<b>dried")}
+    assert ("product", "start", "-4 min") in book["Settings"].values
+    for name in ("batch/figures/trend", "product/figures/frames", "figures/samples_1"):
+        assert Image.open(results / f"{name}.png").width == 1920
+        assert ElementTree.parse(results / f"{name}.svg").findall(".//{*}text")

@@ -30,7 +30,8 @@ def file_digest(path: Path) -> str:
 
 def library_digest() -> str:
     root = Path(__file__).parents[1]
-    sources = (path for path in root.rglob("*") if path.suffix in (".py", ".html", ".css"))
+    kinds = (".py", ".html", ".css", ".js", ".tsv")
+    sources = (path for path in root.rglob("*") if path.suffix in kinds)
     return digest_of({path.relative_to(root).as_posix(): file_digest(path) for path in sources})
 
 

@@ -5,7 +5,7 @@ import unicodedata
 
 MAX_NAME_BYTES = 200
 _FORBIDDEN = '/\\<>:"|?*{}'
-_RESULT_FILES = ("summary.csv", "report.html", "figures")
+_RESULT_FILES = ("summary.csv", "report.html", "results.xlsx", ".live.js", "figures")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|con(in|out)\$|(com|lpt)[\d¹²³]) *(\..*)?")
 
 
