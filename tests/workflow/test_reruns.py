@@ -12,7 +12,7 @@ import chordwise as library
 
 QUICK = "method1: {enabled: false}\nmethod2: {enabled: false}\n"
 BOTH = {"sample": "a", "cld": "cld.csv", "images": "frames", "pixel_size_um": 1.2}
-SUMMARIES = {"summary", "report"}
+SUMMARIES = {"summary", "report", "workbook"}
 AFTER_FIT = {"bayes_inversion", "distribution_table", "sample_figures"}
 AFTER_CLD = {"read_cld", "bayes_matrix", *AFTER_FIT}
 AFTER_SHAPES = {

@@ -29,7 +29,7 @@ PATH_COLUMNS = (*DATA_COLUMNS, "reference", "log")
 TIME_COLUMNS = ("start", "end", "exclude", "background")
 # Sheets that are in use may have columns of their own with names close to the later ones, so a near
 # miss of those is only a warning.
-LATER_COLUMNS = ("material", *TIME_COLUMNS, "log")
+LATER_COLUMNS = ("material", *TIME_COLUMNS, "log", "notes")
 COLUMNS = (
     *("sample", *DATA_COLUMNS, "reference", "pixel_size_um", "aspect_ratio", "orientation", "mode"),
     *LATER_COLUMNS,
@@ -56,6 +56,7 @@ class SampleRow:
     exclude: str = ""
     background: str = ""
     log: Path | None = None
+    notes: str = ""
     row: int = 0
 
 
@@ -176,6 +177,7 @@ class _Entry:
             exclude=self.ranges("exclude"),
             background=self.ranges("background"),
             log=self.path("log"),
+            notes=self.text("notes"),
             row=self.row.number,
         )
         if not any(self.text(column) for column in DATA_COLUMNS):
