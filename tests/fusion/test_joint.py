@@ -85,6 +85,16 @@ def test_scattering_sharpens_a_result_from_few_chords(fuse):
     assert joint["dv50_um"] == pytest.approx(100 * np.exp(0.75), rel=0.04)
 
 
+def test_stray_light_does_not_overrule_good_chords_and_frames(fuse):
+    _, joint = fuse(
+        [beads(60)], beads(60), beads(60), instrument=replace(INSTRUMENT, stray_light=8)
+    )
+    assert joint["sensors_agree"]
+    assert joint["dv50_um"] == pytest.approx(60 * np.exp(0.27), rel=0.03)
+    assert joint["dv90_um"] == pytest.approx(60 * np.exp(0.27 + 1.28 * 0.3), rel=0.05)
+    assert any(m.startswith("Stray light") for m in warnings_of(joint))
+
+
 @pytest.mark.parametrize(("spread", "factor"), [(0.3, 2.0), (0.6, 1.3)])
 def test_sensors_that_disagree_are_not_averaged(fuse, spread, factor):
     alone, joint = fuse([beads(60, spread)], beads(60 * factor, spread), ratio=1.0)

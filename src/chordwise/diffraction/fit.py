@@ -1,19 +1,28 @@
 """A smooth number distribution from scattered light, on the spline that the chords use.
 
-Intensities span many decades and their errors are relative, so their logarithms are fitted. The
-errors follow Student's t, which lets a few detectors be far off without pulling the fit.
+The errors follow Student's t, which lets a few detectors be far off without pulling the fit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 from scipy.ndimage import gaussian_filter1d
 
 from chordwise.core.arrays import Floats, Ints
-from chordwise.core.grids import LOG_SIZES
+from chordwise.core.distribution import normalised
+from chordwise.diffraction.coarse_end import CoarsePrior, brightest_detector, coarseness
+from chordwise.diffraction.likelihood import ScatteringLikelihood
 from chordwise.diffraction.signal import Signal
-from chordwise.fitting.spline_fit import Fit, Spline, fit_counts, fresh_start
+from chordwise.diffraction.stray_light import Halo, StrayLight
+from chordwise.fitting.spline_fit import Fit, Spline, State, fit_counts, fresh_start
+
+__all__ = [
+    "Scatterers",
+    "ScatteringFit",
+    "ScatteringLikelihood",
+    "detected_sizes",
+    "fit_scattering",
+]
 
 DEGREES_OF_FREEDOM = 4.0
 OUTLIER_ERRORS, DETECTION_ERRORS = 4.0, 3.0
@@ -23,8 +32,28 @@ CLARITIES, CLARITY_ERROR = (1.0, 0.5, 0.0), 0.1
 # The share of the difference between Mie and Fraunhofer theory that is in doubt on a detector.
 DOUBT_WITH_INDEX, DOUBT_WITHOUT_INDEX = 0.02, 0.5
 GROSS_MISFIT, MOST_GROSS_MISFITS = 0.2, 0.2  # relative, and as a share of the detectors
-FREE_SCALE = 30.0  # standard error of ln(scale), which is as good as none
 MOST_ROUNDS, SETTLED_ERRORS = 15, 0.05
+SUSPECT_ZIGZAG, SUSPECT_LOG_ODDS = 0.2, 20.0  # the odds are for the whole volume
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A way to read the inner detectors. A fit keeps to its start, so each needs its own."""
+
+    halo: Halo
+    level: float = 10.0  # of the stray light at the start, over the innermost readings
+    coarsest: float = 0.1  # size at the start, over the largest that is resolved
+    log_odds: float = 0.0
+
+
+READINGS = (
+    # No stray light. Its odds make up for the spline, which overcharges a separate coarse mode.
+    Reading(Halo(3), level=0.0, coarsest=2.0, log_odds=4.0),
+    # The halo of a smooth edge, that of a sharp one, and the rarer one of a beam out of focus.
+    Reading(Halo(4)),
+    Reading(Halo(3)),
+    Reading(Halo(6, core=4), log_odds=-5.0),
+)
 
 
 @dataclass(frozen=True)
@@ -53,66 +82,12 @@ class Scatterers:
 
 
 @dataclass(frozen=True)
-class ScatteringLikelihood:
-    """The likelihood of the intensities under settled errors."""
-
-    matrix: Floats
-    intensity: Floats
-    error: Floats  # relative, including the model's
-    weight: Floats  # below 1 for detectors that are far off
-    shared_errors: Floats  # (detector, source): errors that move many detectors together
-    whitening: Floats
-
-    @classmethod
-    def of(
-        cls, matrix: Floats, intensity: Floats, error: Floats, weight: Floats, shared: Floats
-    ) -> "ScatteringLikelihood":
-        covariance = np.diag(error**2 / weight) + shared @ shared.T + FREE_SCALE**2
-        whitening = solve_triangular(
-            cholesky(covariance, lower=True), np.eye(len(error)), lower=True
-        )
-        return cls(matrix, intensity, error, weight, shared, whitening)
-
-    def allowing(self, pattern: Floats) -> "ScatteringLikelihood":
-        """The same with one more shared error, given as its effect on ln(intensity)."""
-        shared = np.column_stack([self.shared_errors, pattern])
-        return self.of(self.matrix, self.intensity, self.error, self.weight, shared)
-
-    def __call__(self, number: Floats) -> tuple[float, Floats, Floats]:
-        residual = self.whitening @ self.residual(number)
-        rows = self.whitening @ self.light_shares(number)
-        return float(residual @ residual / 2), residual @ rows, rows
-
-    def light_shares(self, number: Floats) -> Floats:
-        """(detector, size): where each detector's light comes from."""
-        return self.matrix * number / (self.matrix @ number)[:, None]
-
-    def residual(self, number: Floats) -> Floats:
-        """ln(fitted / measured) at the best scale."""
-        residual = np.log(self.matrix @ number / self.intensity)
-        return residual - np.average(residual, weights=self.weight / self.error**2)
-
-    def fitted(self, number: Floats) -> Floats:
-        return self.intensity * np.exp(self.residual(number))
-
-    def misfit(self, number: Floats) -> float:
-        """The relative misfit of a typical trusted detector."""
-        trust = self.weight / self.error**2
-        return float(np.sqrt(np.average(self.residual(number) ** 2, weights=trust)))
-
-    def response_to_enlarging(self, number: Floats) -> Floats:
-        """The slope of ln(intensity) in ln(size), when all particles grow alike."""
-        return (
-            self.matrix @ -np.gradient(number, LOG_SIZES[1] - LOG_SIZES[0]) / (self.matrix @ number)
-        )
-
-
-@dataclass(frozen=True)
 class ScatteringFit:
     fit: Fit
     likelihood: ScatteringLikelihood
     clarity: float
     log_evidence: float
+    rivals: tuple["ScatteringFit", ...] = ()  # under the other readings of the inner detectors
 
     @property
     def outliers(self) -> Ints:
@@ -143,13 +118,16 @@ def detected_sizes(rows: Floats, signal: Floats) -> Floats:
 
 
 def fit_scattering(spline: Spline, scatterers: Scatterers, signal: Signal) -> ScatteringFit:
-    """Particles with a known index are taken to be clear for as long as that fits.
+    """The likeliest particles and stray light. The likelihood holds the latter, but no prior.
 
-    Likelihood alone cannot decide: opaque particles with some fines can mimic any refraction.
+    Particles with a known index are taken to be clear for as long as that fits. Likelihood alone
+    cannot decide: opaque particles with some fines can mimic any refraction.
     """
-    fits = []
+    prior, fits = CoarsePrior(coarseness(scatterers.opaque, scatterers.angle_rad)), []
     for clarity in CLARITIES if scatterers.index_known else (0.0,):
-        fits.append(found := _fit_at(spline, scatterers, signal, clarity))
+        read = [_fit_at(spline, prior, scatterers, signal, clarity, one) for one in READINGS]
+        found, *others = sorted(read, key=lambda one: -one.log_evidence)
+        fits.append(replace(found, rivals=tuple(others)))
         residual = abs(found.likelihood.residual(found.fit.number))
         if np.mean(residual > GROSS_MISFIT) < MOST_GROSS_MISFITS:
             break
@@ -157,16 +135,22 @@ def fit_scattering(spline: Spline, scatterers: Scatterers, signal: Signal) -> Sc
 
 
 def _fit_at(
-    spline: Spline, scatterers: Scatterers, signal: Signal, clarity: float
+    spline: Spline,
+    prior: CoarsePrior,
+    scatterers: Scatterers,
+    signal: Signal,
+    clarity: float,
+    reading: Reading,
 ) -> ScatteringFit:
     matrix, detectors = scatterers.matrix(clarity), len(signal.intensity)
     relative = matrix / _without_spikes(signal.intensity)[:, None]
     # Light fixes no scale, so one channel that counts everything stands in for the chords.
     total, everything = relative.sum(axis=0, keepdims=True), np.ones(1)
-    state = fresh_start(spline, relative, np.full(detectors, 1 / detectors))
+    state = _start(spline, relative, prior.coarseness / reading.coarsest)
+    stray = reading.halo.relative_to(signal.intensity, scatterers.angle_rad, reading.level)
     number = spline.number(state.coefficients)
     residual = np.log(matrix @ number / signal.intensity)
-    residual -= np.median(residual)
+    residual = (residual - np.median(residual)) / np.hypot(1, stray.size / signal.error)
     extra, before = np.full(detectors, np.median(abs(residual))), np.zeros(detectors)
     for _ in range(MOST_ROUNDS):
         known = np.hypot(signal.error, scatterers.model_error(number, clarity))
@@ -175,17 +159,50 @@ def _fit_at(
         by_clarity = (scatterers.clear - scatterers.opaque) @ number / (matrix @ number)
         # Only part of the light can be at stake, however bright the refraction would be.
         shared = (CLARITY_ERROR * by_clarity.clip(-1, 1))[:, None]
-        likelihood = ScatteringLikelihood.of(matrix, signal.intensity, error, weight, shared)
-        fit = fit_counts(spline.informed_by(likelihood), total, everything, state, False)
+        likelihood = ScatteringLikelihood(matrix, signal.intensity, error, weight, stray, shared)
+        likelihood = likelihood.on_any_scale(number)
+        fit = fit_counts(spline.informed_by(likelihood, prior), total, everything, state, False)
         state, number, residual = fit.state, fit.number, likelihood.residual(fit.number)
-        spent = np.sum((likelihood(number)[2] @ spline.basis @ fit.root) ** 2) + 1
+        whitening, taken = likelihood.whitening, likelihood(number)[2] @ spline.basis @ fit.root
+        freedom = whitening.T @ (np.eye(detectors) - taken @ taken.T) @ whitening
+        spent = np.sum(taken**2) + np.sum(freedom * stray.covariance) + 1
         extra = _extra_error(residual * np.sqrt(detectors / max(detectors - spent, 1)), known)
-        if abs(np.log(error**2 / weight) / 2 - before).max() < SETTLED_ERRORS:
+        now = np.log(error**2 / weight + stray.size**2) / 2
+        if abs(now - before).max() < SETTLED_ERRORS:
             break
-        before = np.log(error**2 / weight) / 2
+        before, stray = now, stray.resized(likelihood.pull(number), freedom)
     of_weights = DEGREES_OF_FREEDOM / 2 * np.sum(np.log(weight) - weight)
-    log_evidence = fit.log_evidence + np.log(likelihood.whitening.diagonal()).sum() + of_weights
+    log_evidence = fit.log_evidence + np.log(whitening.diagonal()).sum() + of_weights
+    log_evidence += reading.log_odds + _plausibility(
+        scatterers, signal, extra, stray, prior, number
+    )
     return ScatteringFit(fit, likelihood, clarity, float(log_evidence))
+
+
+def _plausibility(
+    scatterers: Scatterers,
+    signal: Signal,
+    extra: Floats,
+    stray: StrayLight,
+    prior: CoarsePrior,
+    number: Floats,
+) -> float:
+    """Log odds against a fit for what its evidence overlooks."""
+    # An error on the inner detectors alone is stray light. Left to `extra`, it counts twice.
+    raised = np.log(np.hypot(signal.error, extra) / np.hypot(signal.error, np.median(extra)))
+    # Volume is suspect if its light falls mostly on detectors that zigzag.
+    zigzag = extra**2 + stray.covariance.diagonal() - stray.size**2
+    brightest = brightest_detector(scatterers.opaque, scatterers.angle_rad)
+    suspect = (zigzag / (zigzag + SUSPECT_ZIGZAG**2))[brightest]
+    volume = normalised(number * prior.coarseness**3)
+    return -float(raised[: len(extra) // 3].clip(0).sum() + SUSPECT_LOG_ODDS * volume @ suspect)
+
+
+def _start(spline: Spline, relative: Floats, oversize: Floats) -> State:
+    """A rough fit to all the light, less the particles whose `oversize` is above 1."""
+    rough = fresh_start(spline, relative, np.full(len(relative), 1 / len(relative)))
+    fading = np.linalg.lstsq(spline.basis, -np.log1p(oversize.clip(0, 6) ** 8))[0]
+    return State(rough.coefficients + fading)
 
 
 def _without_spikes(intensity: Floats) -> Floats:

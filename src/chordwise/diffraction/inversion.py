@@ -16,15 +16,18 @@ from chordwise.core.distribution import (
 )
 from chordwise.core.errors import InputError
 from chordwise.core.grids import BINS_PER_DECADE, LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
+from chordwise.diffraction.coarse_end import RESOLVED_UP_TO
+from chordwise.diffraction.draws import plausible_numbers
 from chordwise.diffraction.fit import Scatterers, ScatteringFit, fit_scattering
 from chordwise.diffraction.signal import Signal, mean_signal, with_scattering_fit
-from chordwise.fitting.draws import DRAWS, growth_factor, standard_normal
+from chordwise.diffraction.vendor import vendor_warnings, with_vendor_result
 from chordwise.fitting.intervals import with_interval
 from chordwise.fitting.spline_fit import AT_THE_END, END_BINS, FEWEST_BINS, Spline
 
 # q times the diameter, at the first dark ring and where the central spot has just begun to fall.
 FIRST_DARK_RING, START_OF_FALL = 7.66, 2.0
 POOR_MISFIT, MOST_OUTLIERS = 0.1, 0.25
+STRONG_STRAY_LIGHT = 0.2  # share of a reading
 BINS_IN_A_DOUBLING = round(BINS_PER_DECADE * np.log10(2))
 ROUND_ENOUGH = 0.7  # aspect ratio
 UNSURE_BY_NUMBER = 2.0  # ratio of the ends of dn50's interval
@@ -61,20 +64,21 @@ def sizes_from_scattering(
         )
         spline = Spline(LOG_SIZES[sizes])
         found = fit_scattering(spline, scatterers, signal)
-        return found, _draws(spline, found, sizes)
+        return found, _on_whole_grid(plausible_numbers(spline, scatterers, found), sizes)
 
     found, number = fit_within(bins)
-    numbers, messages = [number * _on_whole_grid(found.detected, bins)], []
+    detected = _on_whole_grid(found.detected, bins)
+    resolved_um = RESOLVED_UP_TO / float(spheres["q_per_um"][signal.lit].min())
+    numbers, messages = [number * detected], []
     if normalised(found.fit.number * SIZES_UM[bins] ** 3)[-END_BINS:].sum() > AT_THE_END:
         messages.append(
-            "Mass at the top of the diffraction range: the innermost detectors suggest particles "
-            f"of {SIZE_EDGES_UM[bins.stop]:.0f} um or more, or a beam out of line. The intervals "
-            "cover ranges that end at half and at twice that size."
+            "Mass at the top of the diffraction range: the light suggests particles of "
+            f"{SIZE_EDGES_UM[bins.stop]:.0f} um or more. The intervals cover a range that ends at "
+            "twice that size."
         )
-        ends = (bins.stop - BINS_IN_A_DOUBLING, min(bins.stop + BINS_IN_A_DOUBLING, len(SIZES_UM)))
-        rivals = [number, *(fit_within(slice(bins.start, end))[1] for end in ends)]
-        numbers += [rival * (numbers[0][0].cumsum() > 0) for rival in rivals]
-    result = _with_intervals(numbers, scattering.attrs["size_error"]).isel(size=bins)
+        wider = slice(bins.start, min(bins.stop + BINS_IN_A_DOUBLING, len(SIZES_UM)))
+        numbers.append(fit_within(wider)[1] * (detected.cumsum() > 0))
+    result = _with_intervals(numbers, scattering.attrs["size_error"], resolved_um).isel(size=bins)
     result = with_scattering_fit(result, spheres, signal, found.likelihood.fitted(found.fit.number))
     result = result.assign(
         fit_error=result["scattering_fit_error"],
@@ -82,14 +86,22 @@ def sizes_from_scattering(
             "detector", found.likelihood.error, "1", "relative standard error"
         ),
         clarity=labelled((), found.clarity, "1", "1 for Mie theory, 0 for Fraunhofer theory"),
+        stray_intensity=labelled(
+            "detector",
+            found.likelihood.stray_shares(found.fit.number) * signal.intensity,
+            "1",
+            "the part of the fitted intensity that no particle scattered",
+        ),
     )
     messages += [
-        *warnings_of(scattering),
+        *vendor_warnings(scattering),
+        *_range_warnings(result),
+        *warnings_of(scattering, spheres),
         *signal.warnings,
         *scattering_warnings(found, signal),
         *_sphere_warnings(result, index_known, aspect_ratio),
     ]
-    return with_warnings(result, messages)
+    return with_warnings(with_vendor_result(result, scattering), messages)
 
 
 def sphere_bins(scattering: xr.Dataset, spheres: xr.Dataset, signal: Signal) -> slice:
@@ -123,20 +135,20 @@ def scattering_warnings(found: ScatteringFit, signal: Signal) -> Iterator[str]:
             f"Some detectors fit no distribution: {numbers} (counted from the smallest angle) "
             "were given almost no weight."
         )
-
-
-def _draws(spline: Spline, found: ScatteringFit, bins: slice) -> Floats:
-    """(draw, size) on the whole size grid. Row 0 is the fit itself."""
-    directions = spline.basis @ found.fit.root
-    change = standard_normal(DRAWS, directions.shape[1]) @ directions.T
-    return _on_whole_grid(found.fit.number * growth_factor(change), bins)
+    if touched := np.sum(found.likelihood.stray.size > STRONG_STRAY_LIGHT):
+        yield (
+            f"Stray light on the inner detectors: it can change {touched} of them by over "
+            f"{STRONG_STRAY_LIGHT:.0%}. It was fitted and set aside, but it looks like coarse "
+            "particles, so their share is uncertain. Clean the windows, align the beam and "
+            "measure the background again."
+        )
 
 
 def _on_whole_grid(values: Floats, bins: slice) -> Floats:
     return np.pad(np.atleast_2d(values), ((0, 0), (bins.start, len(SIZES_UM) - bins.stop)))
 
 
-def _with_intervals(numbers: Sequence[Floats], size_error: float) -> xr.Dataset:
+def _with_intervals(numbers: Sequence[Floats], size_error: float, resolved_um: float) -> xr.Dataset:
     volumes = [number * SIZES_UM**3 for number in numbers]
     result = size_result(
         "diffraction", SIZE_EDGES_UM, numbers[0][0], volumes[0][0], np.nan, "sphere_diameter"
@@ -150,7 +162,22 @@ def _with_intervals(numbers: Sequence[Floats], size_error: float) -> xr.Dataset:
     for name in PERCENTILE_NAMES:
         sizes_um = [figure[name] * calibration for figure in figures]
         result = result.assign(with_interval(name, sizes_um, *describe_statistic(name)))
-    return result
+    beyond = [normalised(volume) @ (resolved_um < SIZES_UM) for volume in volumes]
+    result["resolved_um"] = labelled((), resolved_um, "um", "largest size that the angles resolve")
+    meaning = "share of the volume above resolved_um"
+    return result.assign(with_interval("unresolved_share", beyond, "1", meaning))
+
+
+def _range_warnings(result: xr.Dataset) -> Iterator[str]:
+    share, resolved_um = float(result["unresolved_share"]), float(result["resolved_um"])
+    if share > AT_THE_END:
+        beyond = [name[:4] for name in PERCENTILE_NAMES[3:] if result[name] > resolved_um]
+        yield (
+            f"Unresolved coarse particles: about {share:.0%} of the volume lies above "
+            f"{resolved_um:.0f} um, the largest size that these angles resolve. Its sizes are "
+            "extrapolated, and may be far larger."
+            + (f" Take {' and '.join(beyond)} as above that size only." if beyond else "")
+        )
 
 
 def _sphere_warnings(

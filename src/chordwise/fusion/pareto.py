@@ -50,7 +50,7 @@ def pareto_problem(
     by_light: xr.Dataset,
     series: bool = False,
 ) -> Problem:
-    """`by_light` is the diffraction result. It gives the theory and the faulty detectors."""
+    """`by_light` is the diffraction result. It gives the theory, faults and stray light."""
     signal, measured = mean_signal(scattering), representative_cld(cld, series)
     counts = measured["counts"].values
     bins, mixtures = _sizes_seen_by_both(sphere_bins(scattering, spheres, signal), measured)
@@ -68,10 +68,12 @@ def pareto_problem(
     faulty = abs(np.log(by_light["fitted_intensity"].values / signal.intensity)) > np.log(
         FAULTY_FACTOR
     )
-    light_error = np.where(faulty, np.inf, signal.error * signal.intensity)
+    # The fit has no term for stray light, so it is taken off, and counts as an error as well.
+    stray = by_light["stray_intensity"].values
+    light_error = np.where(faulty, np.inf, np.hypot(signal.error * signal.intensity, stray))
     objectives = (
         Objective(chords / chord_error[:, None], counts / chord_error),
-        Objective(light / light_error[:, None], signal.intensity / light_error),
+        Objective(light / light_error[:, None], (signal.intensity - stray) / light_error),
     )
     return Problem(bins, mixtures, measured, signal, faulty, chords, light, objectives)
 
@@ -96,6 +98,7 @@ def pareto_sizes(
         result, problem.measured, _at_best_scale(problem.chord_matrix, of_chords, area)
     )
     intensity = _at_best_scale(problem.light_matrix, of_light, area)
+    intensity += by_light["stray_intensity"].values
     result = with_scattering_fit(result, spheres, problem.signal, intensity).assign(
         chord_weight=labelled("point", curve.weights, "1", "gamma, the weight on the chords"),
         knee=labelled((), curve.knee, "1", "index of the chosen point"),

@@ -38,7 +38,7 @@ class Kind:
 def _scattering(tables: Sequence[Table], settings: ReadingSettings) -> xr.Dataset | None:
     """With the percentiles of the instrument's own result, if the file holds that too."""
     scattering = diffraction_from_tables(tables, settings)
-    if scattering is None or "size_max_um" not in scattering.attrs:
+    if scattering is None or "size_classes" not in scattering.attrs:
         return scattering
     if (psd := psd_from_tables(tables, settings)) is None:
         return scattering

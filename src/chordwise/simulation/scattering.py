@@ -14,6 +14,7 @@ from chordwise.simulation.habits import Habit, Particles, Spheroid
 from chordwise.simulation.slurry import Slurry
 
 RAYS_PER_PARTICLE = 20
+SPECKLES_PER_RING = 6
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Diffractometer:
     medium_index: float = 1.33
     particle_index: float | None = None  # None for opaque particles
     noise: float = 0.02  # relative, on each detector in each repeat
+    stray_light: float = 0.0  # on the innermost ring, over what the particles put there
 
     def intensity(self, slurry: Slurry, count: int, rng: np.random.Generator) -> Floats:
         """Power per solid angle on each ring, over the power that falls on the particles."""
@@ -50,6 +52,11 @@ class Diffractometer:
     ) -> xr.Dataset:
         """Noisy repeats with the instrument's optics, as a reader would return them."""
         intensity = self.intensity(slurry, count, rng)
+        if self.stray_light:
+            # The halo of the beam, with a speckle that is the same in every repeat.
+            halo = (self.edges_deg[1] / self.edges_deg[1:]) ** 3
+            speckle = rng.gamma(SPECKLES_PER_RING, 1 / SPECKLES_PER_RING, len(halo))
+            intensity = intensity + self.stray_light * intensity[0] * halo * speckle
         noisy = intensity * rng.normal(1, self.noise, (repeats, len(intensity)))
         optics = {"wavelength_um": self.wavelength_um, "medium_index": self.medium_index}
         if self.particle_index is not None:

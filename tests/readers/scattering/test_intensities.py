@@ -28,7 +28,21 @@ def test_a_scatter_file_gives_its_optics_and_drops_the_closing_zeros(save, scatt
     assert read["q_per_um"].values.tolist() == [0.003, 0.03, 0.3, 3]
     assert read["intensity"].values.tolist() == [[0.9, 1, 0.02, 1.5e-5]]
     expected = {"medium_index": 1, "particle_index": 1.54, "particle_absorption": 0.01}
-    assert read.attrs.items() >= (expected | {"size_min_um": 2.5, "size_max_um": 160}).items()
+    assert read.attrs.items() >= expected.items() and "size_max_um" not in read.attrs
+
+
+def test_a_scatter_file_brings_the_instruments_own_result(save, scatter_file):
+    read = read_diffraction(save([["Weighted Residual", 8.18, "", ""], *scatter_file()]))
+    assert read["vendor_edge_um"].values.tolist() == [2.5, 5, 10, 20, 40, 80, 160]
+    assert read["vendor_undersize"].values == pytest.approx([0, 0, 0.1, 0.25, 0.5, 0.9, 1])
+    assert read.attrs["vendor_residual_percent"] == 8.18
+
+
+def test_a_damaged_result_does_not_cost_the_intensities(save, scatter_file):
+    rows = scatter_file()
+    rows[13][1] = -15
+    read = read_diffraction(save(rows))
+    assert read.sizes["detector"] == 4 and "own result is not shown" in read.warnings
 
 
 def test_indices_and_limits_count_only_when_they_were_in_use(save, scatter_file):

@@ -13,6 +13,7 @@ from chordwise.core.arrays import Floats, Variable, labelled
 from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
 from chordwise.readers.settings import DEFAULT, ReadingSettings
+from chordwise.readers.sizes.psd import curves_of, psd_from_tables
 from chordwise.readers.tables import limits
 from chordwise.readers.tables.channels import MIN_CHANNELS
 from chordwise.readers.tables.columns import Columns
@@ -52,13 +53,16 @@ def read_diffraction(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Data
     -------
     xarray.Dataset
         `intensity(repeat, detector)` on any scale, by rising angle, and the optics that the file
-        gives.
+        gives. The instrument's own result, if the file holds one, is `vendor_undersize`.
     """
-    scattering = diffraction_from_tables(read_tables(path), settings)
+    tables = read_tables(path)
+    scattering = diffraction_from_tables(tables, settings)
     if scattering is None:
         cause = "no scattered intensities were found in it"
         remedy = f"Give {DIFFRACTION_FORMS}. A size distribution belongs in the column reference"
         raise InputError(path, cause, remedy)
+    if "size_classes" in scattering.attrs:
+        return _with_vendor_curve(scattering, tables, settings)
     return scattering
 
 
@@ -66,6 +70,22 @@ def diffraction_from_tables(
     tables: Sequence[Table], settings: ReadingSettings
 ) -> xr.Dataset | None:
     return read_first(tables, [_read_table], settings)
+
+
+def _with_vendor_curve(
+    scattering: xr.Dataset, tables: Sequence[Table], settings: ReadingSettings
+) -> xr.Dataset:
+    try:
+        psd = psd_from_tables(tables, settings)
+    except InputError as error:
+        return with_warnings(scattering, [f"The instrument's own result is not shown: {error}"])
+    if psd is None:
+        return scattering
+    curve = curves_of(psd)[0]
+    return scattering.assign(
+        vendor_edge_um=labelled("vendor_edge", curve.edges_um, "um", "edge of a size class"),
+        vendor_undersize=labelled("vendor_edge", curve.undersize, "1", "share below that size"),
+    )
 
 
 def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
@@ -121,12 +141,12 @@ def _degrees(columns: Columns, column: int) -> Floats:
 
 
 def _by_q(columns: Columns, column: int) -> xr.Dataset:
-    repeats, size_range = _repeat_columns(columns), _size_range(columns)
+    repeats, analysis = _repeat_columns(columns), _analysis(columns)
     listed = columns.where_filled([column, *repeats])
     values = np.array([listed.values(one) for one in (column, *repeats)])
     # The instrument ends its list with rows of zeros.
     kept = np.abs(values).sum(axis=0) > 0
-    if size_range and kept.all() and len(listed.rows) == len(columns.rows):
+    if analysis and kept.all() and len(listed.rows) == len(columns.rows):
         cause = "the file ends before its list of detectors does"
         raise columns.table.error(cause, "Export it again", columns.rows[-1])
     listed = replace(listed, rows=list(compress(listed.rows, kept)))
@@ -134,8 +154,8 @@ def _by_q(columns: Columns, column: int) -> xr.Dataset:
     listed.refuse(q_per_um <= 0, column, "q is not above 0")
     coordinates = {"q_per_um": labelled("detector", q_per_um, "1/um", "scattering vector")}
     scattering = _dataset(listed, "Mastersizer scatter file", intensity, coordinates, column)
-    doubts = _doubts_of_settings(columns) if size_range else []
-    return with_warnings(scattering.assign_attrs(size_range), doubts)
+    doubts = _doubts_of_settings(columns) if analysis else []
+    return with_warnings(scattering.assign_attrs(analysis), doubts)
 
 
 def _dataset(
@@ -193,15 +213,17 @@ def _doubts_of_settings(columns: Columns) -> list[str]:
     return [columns.table.warning(doubt) for doubt in doubts]
 
 
-def _size_range(columns: Columns) -> dict[str, float]:
-    """The span of the vendor's size classes, or the narrower one that the operator chose."""
+def _analysis(columns: Columns) -> dict[str, float]:
+    """How the instrument's own analysis went, and the limits of size if the operator set any."""
     found = _matching(_SIZE_CLASSES, [words(label) for label in columns.labels])
     if not found or not columns.filled(found[0]):
         return {}
-    sizes_um = columns.where_filled(found[:1]).values(found[0])
-    low_um, high_um = float(sizes_um.min()), float(sizes_um.max())
     metadata = Metadata.above(columns.table, columns.header)
-    if _is_on(metadata, "result range is limited"):
-        low_um = max(low_um, metadata.number("low size") or low_um)
-        high_um = min(high_um, metadata.number("high size") or high_um)
-    return {"size_min_um": low_um, "size_max_um": high_um}
+    limited = _is_on(metadata, "result range is limited")
+    facts = {
+        "size_classes": len(columns.where_filled(found[:1]).rows),
+        "vendor_residual_percent": metadata.number("weighted residual"),
+        "size_min_um": metadata.number("low size") if limited else None,
+        "size_max_um": metadata.number("high size") if limited else None,
+    }
+    return {name: value for name, value in facts.items() if value}
