@@ -92,7 +92,8 @@ def test_what_the_angles_cannot_resolve_is_named():
 
 def test_particles_far_beyond_the_range_are_not_given_a_size_with_confidence():
     result = size(measured(SHORT, powder(600, 0.3)))
-    assert any("Take dv10 and dv50 and dv90 as above" in m for m in warnings_of(result))
+    assert result["dv50_low_um"] < 600 < result["dv50_high_um"]
+    assert any("dv50, dv90 as above" in m for m in warnings_of(result))
 
 
 @pytest.mark.parametrize("sizes", [slice(20, 200), slice(40, 110)])

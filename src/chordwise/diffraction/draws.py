@@ -24,17 +24,17 @@ def plausible_numbers(spline: Spline, scatterers: Scatterers, found: ScatteringF
 def _around(spline: Spline, found: ScatteringFit, coarse: Floats) -> Floats:
     """A smooth curve that has died away cannot rise again, whatever the light allows.
 
-    So each draw also has as much of a coarse mode as the light allows, and the curve makes room.
+    So every other draw also has as much of a coarse mode as the light allows.
     """
     number, directions = found.fit.number, spline.basis @ found.fit.root
     (mode, held), (_, push, rows) = hidden_mode(coarse, number), found.likelihood(number)
     effect = rows @ (mode / number)
-    room = effect @ rows @ directions
+    room = effect @ rows @ directions  # how the curve gives way to it
     error = (1 + max(effect @ effect - room @ room, 0)) ** -0.5
     mean = -(push @ (mode / number) + held) * error**2
     normal = standard_normal(DRAWS, directions.shape[1] + 1)
     # From the normal law of its amount, cut off at zero.
     amount = mean - error * ndtri_exp(log_ndtr(normal[:, 0]) + log_ndtr(mean / error))
-    amount[0] = 0
+    amount[::2] = 0
     change = (normal[:, 1:] - np.outer(amount, room)) @ directions.T
     return number * growth_factor(change) + np.outer(amount.clip(0), mode)

@@ -28,6 +28,7 @@ from chordwise.fitting.spline_fit import AT_THE_END, END_BINS, FEWEST_BINS, Spli
 FIRST_DARK_RING, START_OF_FALL = 7.66, 2.0
 POOR_MISFIT, MOST_OUTLIERS = 0.1, 0.25
 STRONG_STRAY_LIGHT = 0.2  # share of a reading
+UNRESOLVED_POWER = 3  # a size k times the resolved limit may be larger by k to this power
 BINS_IN_A_DOUBLING = round(BINS_PER_DECADE * np.log10(2))
 ROUND_ENOUGH = 0.7  # aspect ratio
 UNSURE_BY_NUMBER = 2.0  # ratio of the ends of dn50's interval
@@ -161,6 +162,8 @@ def _with_intervals(numbers: Sequence[Floats], size_error: float, resolved_um: f
     calibration = np.append(1, rng.lognormal(0, size_error, len(numbers[0]) - 1))
     for name in PERCENTILE_NAMES:
         sizes_um = [figure[name] * calibration for figure in figures]
+        # Beyond the limit all sizes scatter much alike, and the prior picks the smallest.
+        sizes_um.append(sizes_um[0] * max(sizes_um[0][0] / resolved_um, 1) ** UNRESOLVED_POWER)
         result = result.assign(with_interval(name, sizes_um, *describe_statistic(name)))
     beyond = [normalised(volume) @ (resolved_um < SIZES_UM) for volume in volumes]
     result["resolved_um"] = labelled((), resolved_um, "um", "largest size that the angles resolve")
@@ -176,7 +179,7 @@ def _range_warnings(result: xr.Dataset) -> Iterator[str]:
             f"Unresolved coarse particles: about {share:.0%} of the volume lies above "
             f"{resolved_um:.0f} um, the largest size that these angles resolve. Its sizes are "
             "extrapolated, and may be far larger."
-            + (f" Take {' and '.join(beyond)} as above that size only." if beyond else "")
+            + (f" Take {', '.join(beyond)} as above that size only." if beyond else "")
         )
 
 

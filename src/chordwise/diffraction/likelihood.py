@@ -70,7 +70,7 @@ class ScatteringLikelihood:
 
     def stray_shares(self, number: Floats) -> Floats:
         """The likeliest stray light over each reading. It is negative where too much was taken."""
-        return -self.stray.covariance @ self.pull(number)
+        return np.exp(self.residual(number)) - self._ratio(number)
 
     def misfit(self, number: Floats) -> float:
         """The relative misfit of a typical trusted detector."""
@@ -86,10 +86,14 @@ class ScatteringLikelihood:
         precision = 1 / (self.error**2 / self.weight + self.stray.size**2)
         return precision / precision.sum()
 
+    def _ratio(self, number: Floats) -> Floats:
+        """The particles' light over each reading, at the best scale."""
+        log_ratio = np.log(self.matrix @ number / self.intensity)
+        return np.exp(log_ratio - self._trust @ log_ratio)
+
     def _compared(self, number: Floats) -> tuple[Floats, Floats]:
         """How far the particles' light exceeds each reading, and the slope of that in ln(light)."""
-        log_ratio = np.log(self.matrix @ number / self.intensity)
-        ratio, shift = np.exp(log_ratio - self._trust @ log_ratio), LINEAR_BELOW * self.stray.size
+        ratio, shift = self._ratio(number), LINEAR_BELOW * self.stray.size
         return (
             (1 + shift) * np.log((ratio + shift) / (1 + shift)),
             (1 + shift) * ratio / (ratio + shift),

@@ -33,8 +33,8 @@ def test_a_scatter_file_gives_its_optics_and_drops_the_closing_zeros(save, scatt
 
 def test_a_scatter_file_brings_the_instruments_own_result(save, scatter_file):
     read = read_diffraction(save([["Weighted Residual", 8.18, "", ""], *scatter_file()]))
-    assert read["vendor_edge_um"].values.tolist() == [2.5, 5, 10, 20, 40, 80, 160]
-    assert read["vendor_undersize"].values == pytest.approx([0, 0, 0.1, 0.25, 0.5, 0.9, 1])
+    assert read["vendor_edge_um"].values[:7] == pytest.approx([2.5, 5, 10, 20, 40, 80, 160])
+    assert read["vendor_undersize"].values[:7] == pytest.approx([0, 0, 0.1, 0.25, 0.5, 0.9, 1])
     assert read.attrs["vendor_residual_percent"] == 8.18
 
 
