@@ -30,7 +30,7 @@ def _around(spline: Spline, found: ScatteringFit, coarse: Floats) -> Floats:
     (mode, held), (_, push, rows) = hidden_mode(coarse, number), found.likelihood(number)
     effect = rows @ (mode / number)
     room = effect @ rows @ directions  # how the curve gives way to it
-    error = (1 + max(effect @ effect - room @ room, 0)) ** -0.5
+    error = (1 + max(float(effect @ effect - room @ room), 0)) ** -0.5
     mean = -(push @ (mode / number) + held) * error**2
     normal = standard_normal(DRAWS, directions.shape[1] + 1)
     # From the normal law of its amount, cut off at zero.

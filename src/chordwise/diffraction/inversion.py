@@ -78,7 +78,7 @@ def sizes_from_scattering(
             "twice that size."
         )
         wider = slice(bins.start, min(bins.stop + BINS_IN_A_DOUBLING, len(SIZES_UM)))
-        numbers.append(fit_within(wider)[1] * (detected.cumsum() > 0))
+        numbers.append(np.where(detected.cumsum() > 0, fit_within(wider)[1], 0))
     result = _with_intervals(numbers, scattering.attrs["size_error"], resolved_um).isel(size=bins)
     result = with_scattering_fit(result, spheres, signal, found.likelihood.fitted(found.fit.number))
     result = result.assign(
