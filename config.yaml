@@ -200,7 +200,8 @@ morphology:
   process_table: null
   # Solubility per kg of solvent at temperatures in C, as in {20: 244, 30: 289.5}
   solubility_g_per_kg: null
-  # A square prism with flat ends (rod) or with pointed ends (kdp)
+  # A square prism with flat ends (rod) or with pointed ends (kdp), or the habit that the section
+  # crystal gives (structure)
   crystal: rod
   # Mean width / length that the recipe aims for. Null makes no recipe
   target_aspect_ratio: null
@@ -236,6 +237,25 @@ morphology:
   closed_loop_interval_min: null
   # Standard deviation of the mean sizes that the simulated loop is given, %
   closed_loop_noise_percent: 1.0
+  # Simulates cooling that holds (c - c*) / c* at this value. Null: none
+  supersaturation_set_point: null
+
+# A faceted crystal, from a CIF or from a unit cell and its symmetry.
+crystal:
+  # A CIF file, which gives the cell and the space group
+  cif: null
+  # The unit cell: [a, b, c, alpha, beta, gamma], with the angles in degrees
+  cell: []
+  # Its symmetry, such as mmm, 2/m or m-3m
+  point_group: null
+  # In place of the point group, such as P21/c. It adds the absences that BFDH needs
+  space_group: null
+  # One face of each form, as in [[1, 1, 0], [0, 0, 1]]; [] predicts them by BFDH
+  forms: []
+  # One for each of the forms, in any unit; [] takes them from BFDH
+  relative_growth_rates: []
+  # In place of the growth rates, which are then taken to be in proportion to them
+  attachment_energies: []
 
 # Settings for single samples, under their names. For example:
 #   overrides:

@@ -27,6 +27,7 @@ dependencies:
   - fastjsonschema==2.22.3
   - filelock==4.6.2
   - fonttools==4.69.1
+  - gemmi==0.7.5
   - gitdb==4.0.12
   - gitpython==3.2.1
   - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'

@@ -1,7 +1,7 @@
 import sys
 
 from chordwise.core.errors import InputError
-from chordwise.process.morphology.selection import growth_runs
+from chordwise.process.morphology.selection import growth_runs, runs_of_one_structure
 from chordwise.process.morphology.settings import LOOP_KEYS, MODEL_KEYS, RECIPE_KEYS
 
 MORPHOLOGY = plan.campaign_settings.morphology
@@ -12,13 +12,19 @@ try:
         plan.each("{sample}", lambda sample: sample.has_trend),
         plan.failures,
     )
+    HABIT_FILES = [
+        stage("habit").format(sample=name)
+        for name in runs_of_one_structure(
+            MORPHOLOGY, {name: plan.samples[name].settings.crystal for name in GROWTH_RUNS}
+        )
+    ]
 except InputError as error:
     sys.exit(f"Error: {error}")
 
 RUN_FILES = {f"run_{i}": stage("growth_run").format(sample=n) for i, n in enumerate(GROWTH_RUNS)}
 # A recipe cannot start like a sample that failed. The kinetics' warnings name that sample.
 WITH_RECIPE = MORPHOLOGY.target_aspect_ratio and MORPHOLOGY.start_like_sample not in plan.failures
-WITH_LOOP = WITH_RECIPE and MORPHOLOGY.closed_loop_growth_factors
+WITH_LOOP = WITH_RECIPE and MORPHOLOGY.has_trial
 if GROWTH_RUNS:
     plan.targets += ["results/_morphology/kinetics.csv"]
     plan.targets += ["results/_morphology/recipe.csv"] if WITH_RECIPE else []
@@ -56,6 +62,7 @@ rule growth_kinetics:
     """Growth laws of length and width, fitted to all the runs."""
     input:
         **RUN_FILES,
+        habit=HABIT_FILES[:1],
     output:
         dataset="results/_morphology/kinetics.nc",
         table="results/_morphology/kinetics.csv",

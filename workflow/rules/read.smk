@@ -41,7 +41,7 @@ rule read_frames:
         settings=plan.settings("frames"),
         period=plan.of_sample(lambda sample: sample.period),
         file_times=plan.of_sample(
-            lambda sample: bool(sample.row.mode == "series" or sample.period)
+            lambda sample: bool(sample.row.mode != "steady" or sample.period)
             and times_digest(sample.row.images)
         ),
         library=plan.library,

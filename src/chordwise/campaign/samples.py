@@ -44,6 +44,18 @@ class Sample:
     def has_shapes(self) -> bool:
         return bool(self.row.images or self.row.particles)
 
+    @property
+    def is_single(self) -> bool:
+        return self.row.mode == "single"
+
+    @property
+    def has_solids(self) -> bool:
+        return bool(self.row.images and (self.row.images_right or self.settings.crystal.given))
+
+    @property
+    def has_facets(self) -> bool:
+        return self.has_solids or self.settings.crystal.given
+
 
 @dataclass(frozen=True)
 class Campaign:
@@ -74,7 +86,24 @@ def load_campaign(folder: Path, extra_config: Mapping[str, Any] | None = None) -
             raise InputError(
                 sheet_path, f"'{name}' has no usable data", remedy, f"row {sample.row.row}"
             )
+    samples = {name: _for_solids(sample, folder) for name, sample in samples.items()}
     return Campaign(_with_logs_for_kinetics(samples), tuple(sheet.warnings), config.settings)
+
+
+def _for_solids(sample: Sample, folder: Path) -> Sample:
+    """Checked for what solids need. A growth cell's crystal stays in place, yet is no dirt."""
+    name, detection = sample.row.name, sample.settings.detection
+    if sample.row.images_right and detection.masks:
+        cause = f"'{name}' has two cameras, and masks can stand for only one"
+        raise InputError(folder / CONFIG_NAME, cause, "Use a detector", "detection.masks")
+    if not sample.is_single:
+        return sample
+    if not sample.settings.crystal.given:
+        cause = f"'{name}' is a single crystal, whose forms are not known"
+        remedy = "Give its cell, point_group and forms, or its cif"
+        raise InputError(folder / CONFIG_NAME, cause, remedy, "crystal")
+    detection = replace(detection, max_still_frames=0)
+    return replace(sample, settings=replace(sample.settings, detection=detection))
 
 
 def _with_logs_for_kinetics(samples: dict[str, Sample]) -> dict[str, Sample]:

@@ -6,6 +6,7 @@ from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.published.settings import SmoothingSettings, WindowSettings
 from chordwise.core.setting import Section
 from chordwise.diffraction.settings import DiffractionSettings
+from chordwise.geometry.settings import CrystalSettings
 from chordwise.imaging.settings import DetectionSettings, FrameSettings, ShapeSettings
 from chordwise.process.morphology.settings import MorphologySettings
 from chordwise.process.settings import QmomSettings, TwoShapesSettings
@@ -35,6 +36,7 @@ class Settings(Section):
     two_shapes: TwoShapesSettings = field(default_factory=TwoShapesSettings)
     qmom: QmomSettings = field(default_factory=QmomSettings)
     morphology: MorphologySettings = field(default_factory=MorphologySettings)
+    crystal: CrystalSettings = field(default_factory=CrystalSettings)
 
     def wanted(self, methods: list[str]) -> list[str]:
         """These methods, less the published ones that are switched off."""

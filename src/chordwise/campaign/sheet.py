@@ -21,15 +21,15 @@ from chordwise.readers.tables.typed_times import (
 )
 
 Orientation = Literal["auto", "flat", "random"]
-Mode = Literal["steady", "series"]
+Mode = Literal["steady", "series", "single"]
 _Choice = TypeVar("_Choice", bound=str)
 
 DATA_COLUMNS = ("cld", "images", "particles", "diffraction")
-PATH_COLUMNS = (*DATA_COLUMNS, "reference", "log")
+PATH_COLUMNS = (*DATA_COLUMNS, "reference", "log", "images_right")
 TIME_COLUMNS = ("start", "end", "exclude", "background")
 # Sheets that are in use may have columns of their own with names close to the later ones, so a near
 # miss of those is only a warning.
-LATER_COLUMNS = ("material", *TIME_COLUMNS, "log", "notes")
+LATER_COLUMNS = ("material", *TIME_COLUMNS, "log", "notes", "images_right", "stereo_angle_deg")
 COLUMNS = (
     *("sample", *DATA_COLUMNS, "reference", "pixel_size_um", "aspect_ratio", "orientation", "mode"),
     *LATER_COLUMNS,
@@ -57,6 +57,8 @@ class SampleRow:
     background: str = ""
     log: Path | None = None
     notes: str = ""
+    images_right: Path | None = None
+    stereo_angle_deg: float | None = None
     row: int = 0
 
 
@@ -178,6 +180,8 @@ class _Entry:
             background=self.ranges("background"),
             log=self.path("log"),
             notes=self.text("notes"),
+            images_right=self.path("images_right"),
+            stereo_angle_deg=self.stereo_angle_deg(),
             row=self.row.number,
         )
         if not any(self.text(column) for column in DATA_COLUMNS):
@@ -192,7 +196,22 @@ class _Entry:
         if sample.background and not sample.cld:
             cause = f"{quoted(sample.name)} has no chords to subtract a background from"
             raise self.error("background", cause, "Empty the cell")
+        if sample.images_right and not sample.images:
+            raise self.error("images", "there is only a right camera", "Name the left one's frames")
+        if sample.mode == "single" and (sample.cld or sample.diffraction or not sample.images):
+            remedy = "Give it images, and no cld or diffraction"
+            raise self.error("mode", "a single crystal is measured in frames alone", remedy)
         return sample
+
+    def stereo_angle_deg(self) -> float | None:
+        if not self.text("images_right"):
+            return None
+        value = small_number((text := self.text("stereo_angle_deg")).removesuffix("°"))
+        if value is None or not 5 <= abs(value) <= 175:
+            cause = f"{quoted(text)} cannot be used" if text else "a second camera needs its angle"
+            remedy = "Give the angle between the two views, from 5 to 175 degrees"
+            raise self.error("stereo_angle_deg", cause, remedy)
+        return value
 
     def text(self, column: str) -> str:
         return self.row.cells(self.columns[column] + 1)[-1] if column in self.columns else ""
@@ -271,7 +290,7 @@ def _without_effect(entries: list[_Entry], samples: tuple[SampleRow, ...]) -> li
         if not timed and (sample.start or sample.end or sample.exclude):
             text = "start, end and exclude pick only scans and frames, and are not used here."
             warnings.append(entry.table.warning(text, entry.row))
-        if sample.log and not (timed and sample.mode == "series"):
+        if sample.log and not (timed and sample.mode != "steady"):
             text = "the log is not used, since only a series of scans or frames has a trend."
             warnings.append(entry.table.warning(text, entry.row))
     return warnings

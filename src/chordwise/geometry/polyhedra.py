@@ -11,13 +11,15 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from chordwise.core.arrays import Floats
+from chordwise.core.arrays import Floats, Ints
 
 ROUNDING = 1e-9
 # Where three faces share a line, this difference between the families gives the edge to one.
 TIE_BREAK = 1e-13
+_LOG_RATIOS = np.linspace(-5, 1, 61)
 
 
 class Family(NamedTuple):
@@ -70,6 +72,30 @@ class Crystal:
         corners = HalfspaceIntersection(planes, np.zeros(3)).intersections
         return corners[ConvexHull(corners).vertices]
 
+    def corners(self, sizes_um: Floats) -> Floats:
+        """(crystal, corner, 3, family): the corners of crystals, as linear forms of their sizes.
+
+        They are thus their own derivatives. A crystal with fewer corners than others repeats one.
+        """
+        forms, slack = self._corner_forms
+        real = -ROUNDING * sizes_um.max(axis=1, keepdims=True) < _least(slack, sizes_um.T).T
+        chosen = np.argsort(~real, axis=1, kind="stable")[:, : real.sum(axis=1).max()]
+        return forms[np.where(np.take_along_axis(real, chosen, 1), chosen, chosen[:, :1])]
+
+    def own_axes(self, sizes_um: Floats) -> tuple[Floats, Floats]:
+        """The axes (as rows) and the length, width and thickness of one crystal along them.
+
+        It lies on the face that leaves it thinnest, and its width is then its least from above.
+        """
+        vertices = self.vertices_um(sizes_um)
+        up = self.normals[np.ptp(vertices @ self.normals.T, axis=0).argmin()]
+        ways = np.cross(up, vertices[:, None] - vertices).reshape(-1, 3)
+        norms = np.linalg.norm(ways, axis=1)
+        ways = ways[norms > 1e-6 * norms.max()] / norms[norms > 1e-6 * norms.max(), None]
+        across = ways[np.ptp(vertices @ ways.T, axis=0).argmin()]
+        axes = np.array([np.cross(across, up), across, up])
+        return axes, np.ptp(vertices @ axes.T, axis=0)
+
     def faces_um(self, sizes_um: Floats) -> list[tuple[int, Floats]]:
         """Each face that one crystal has: its family, and its corners in order."""
         vertices, faces = self.vertices_um(sizes_um), []
@@ -119,14 +145,61 @@ class Crystal:
     @cached_property
     def _reaches(self) -> Floats:
         """(bound, family, size). No crystal reaches beyond the corner of three of its planes."""
-        triples = np.array(list(combinations(range(len(self.normals)), 3)))
-        triples = triples[abs(np.linalg.det(self.normals[triples])) > ROUNDING]
-        inverses, bounds = np.linalg.inv(self.normals[triples]), []
+        (triples, inverses), bounds = self._meeting_planes, []
         for face, scale in zip(self._first_faces, self.size_per_distance, strict=True):
             weights = self.normals[face] @ inverses
             forms = np.einsum("tp,tpf->tf", weights, self._distances[triples])
             bounds.append(scale * _distinct(forms[(weights > -ROUNDING).all(axis=1)]))
         return _stacked(bounds)
+
+    @cached_property
+    def _meeting_planes(self) -> tuple[Ints, Floats]:
+        """Every three faces whose planes meet in a point, and the inverse of their normals."""
+        triples = np.array(list(combinations(range(len(self.normals)), 3)))
+        triples = triples[abs(np.linalg.det(self.normals[triples])) > ROUNDING]
+        return triples, np.linalg.inv(self.normals[triples])
+
+    @cached_property
+    def _corner_forms(self) -> tuple[Floats, Floats]:
+        """The points (point, 3, size) that can be corners, and how far inside each plane."""
+        triples, inverses = self._meeting_planes
+        forms = inverses @ self._distances[triples]
+        forms = forms[np.unique(forms.round(8) + 0.0, axis=0, return_index=True)[1]]
+        slack = self._distances - self.normals @ forms
+        outside = (slack < ROUNDING).all(axis=2) & (slack < -ROUNDING).any(axis=2)
+        possible = ~outside.any(axis=1)
+        return forms[possible], _stacked([_distinct(planes) for planes in slack[possible]])
+
+
+class Stretched(Crystal):
+    """A habit with two sizes, width and length: its ends move out along its length, as a rod's do.
+
+    Its thickness keeps in proportion to its width.
+    """
+
+    def __init__(self, crystal: Crystal, sizes: Floats) -> None:
+        axes, (length, width, _) = crystal.own_axes(sizes)
+        vertices = crystal.vertices_um(sizes) @ axes.T
+        vertices -= (vertices.max(axis=0) + vertices.min(axis=0)) / 2
+        self.names, self.family_of_face = ("width", "length"), crystal.family_of_face
+        self.normals = crystal.normals @ axes.T
+        along = abs(self.normals[:, 0]) / 2
+        across = np.maximum((vertices @ self.normals.T).max(axis=0) - along * length, 0) / width
+        self._distances = np.column_stack([across, along])
+
+    def volume_um3(self, sizes_um: Floats) -> Floats:
+        width_um, length_um = np.moveaxis(sizes_um, -1, 0)
+        log_ratio = np.log(width_um / length_um).clip(*_LOG_RATIOS[[0, -1]])
+        return width_um**2 * length_um * self._fullness(log_ratio)
+
+    def touching(self, sizes_um: Floats) -> Floats:
+        return sizes_um
+
+    @cached_property
+    def _fullness(self) -> PchipInterpolator:
+        """Volume / (width^2 length), by ln(width / length)."""
+        hulls = [ConvexHull(self.vertices_um(np.array([1, 1 / r]))) for r in np.exp(_LOG_RATIOS)]
+        return PchipInterpolator(_LOG_RATIOS, [hull.volume for hull in hulls] * np.exp(_LOG_RATIOS))
 
 
 def _least(forms: Floats, sizes: Floats) -> Floats:

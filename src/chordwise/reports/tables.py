@@ -32,6 +32,7 @@ SUMMARY_EXTRAS = (
     *_OTHER_LIMITS,
     *(prefix + name for prefix in ("width_", "equivalent_") for name in PERCENTILE_NAMES),
     "split_share",
+    *(f"thickness_{name}" for name in PERCENTILE_NAMES),
 )
 DISTRIBUTION_COLUMNS = (
     *("size_um", "size_low_um", "size_high_um", "number_fraction", "volume_fraction"),

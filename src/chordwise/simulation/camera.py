@@ -34,7 +34,17 @@ class Camera:
             defocused = rng.random() < self.defocused_share
             blur_px = rng.uniform(4, 12) if defocused else SHARP_BLUR_PX
             _paint(cover, outline, blur_px, rng.uniform(0.7, 1.0) * (0.5 if defocused else 1))
-        y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in shape)
+        return self._exposed(cover, rng)
+
+    def sharp_frame(self, outlines_px: np.ndarray, rng: np.random.Generator) -> NDArray[np.uint8]:
+        """Of these particles, all in focus: rows of points x + iy from the frame's centre."""
+        cover = np.zeros((self.rows_px, self.columns_px), np.float32)
+        for outline in outlines_px + complex(self.columns_px, self.rows_px) / 2:
+            _paint(cover, outline, SHARP_BLUR_PX, rng.uniform(0.7, 1.0))
+        return self._exposed(cover, rng)
+
+    def _exposed(self, cover: NDArray[np.float32], rng: np.random.Generator) -> NDArray[np.uint8]:
+        y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in cover.shape)
         grey = np.multiply(cover, -140 if self.dark_objects else 150, out=cover)
         grey += 190 if self.dark_objects else 45
         grey *= 1 - 0.12 * y[:, None] ** 2

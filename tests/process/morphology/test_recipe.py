@@ -5,9 +5,14 @@ import pytest
 
 from chordwise.core.caveats import warnings_of
 from chordwise.core.errors import InputError
+from chordwise.geometry.lattice import stated_lattice
+from chordwise.geometry.settings import CrystalSettings
+from chordwise.geometry.structure import predict_habit
+from chordwise.process.morphology.kinetics import identify
 from chordwise.process.morphology.recipe import design_recipe
 from chordwise.process.morphology.tables import closed_loop_rows, recipe_rows
 from chordwise.process.morphology.trial import try_closed_loop
+from chordwise.reports.figures.morphology_recipe import recipe_panels
 from chordwise.simulation.crystalliser import RUNS, SEEDS, Crystalliser
 
 
@@ -106,3 +111,27 @@ def test_the_simulated_loop_corrects_a_batch_that_grows_otherwise(kinetics, sett
         assert own[-1]["aspect_ratio"] == pytest.approx(true_ratio, rel=0.03)
         misses[name] = abs(own[-1]["aspect_ratio"] - 0.44)
     assert misses["closed loop"] < misses["recipe"] / 2
+
+
+def test_a_set_point_is_held_beside_the_recipe_and_linear_cooling(kinetics, settings):
+    asked = replace(settings, target_aspect_ratio=0.44, supersaturation_set_point=0.011)
+    asked = replace(asked, closed_loop_interval_min=5, max_cooling_c_per_min=1)
+    trial = try_closed_loop(kinetics, design_recipe(kinetics, asked), asked)
+    assert list(trial["cooling"].values) == ["recipe", "supersaturation control", "linear"]
+    held = trial["supersaturation"].sel(cooling="supersaturation control")
+    assert held.values[10:50] == pytest.approx(0.011, rel=0.1)
+
+
+def test_a_structure_with_the_faces_of_kdp_gives_its_kinetics(runs, kinetics, settings):
+    crystal = CrystalSettings(
+        cell=(1, 1, np.tan(np.radians(43)), 90, 90, 90),
+        point_group="4/mmm",
+        forms=((1, 0, 0), (1, 0, 1)),
+        relative_growth_rates=(1, 2),
+    )
+    asked = replace(settings, crystal="structure", target_aspect_ratio=0.44)
+    found = identify(runs, asked, habit=predict_habit(stated_lattice(crystal), crystal))
+    np.testing.assert_allclose(found["estimate"], kinetics["estimate"], rtol=0.01, atol=0.01)
+    assert [panel.title for panel in recipe_panels(design_recipe(found, asked))][
+        -1
+    ] == "Predicted crystals"

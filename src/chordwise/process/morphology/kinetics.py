@@ -7,7 +7,7 @@ import xarray as xr
 
 from chordwise.core.arrays import labelled
 from chordwise.core.caveats import warnings_of, with_warnings
-from chordwise.geometry.crystals import PRISMS
+from chordwise.geometry.crystals import HABIT_VARIABLES, named_crystal
 from chordwise.process.morphology.identification import (
     SHARED,
     Fit,
@@ -35,11 +35,14 @@ LARGEST_SIZE_SCATTER, LARGEST_LEFT_OUT_ERROR, LARGEST_SOLUBILITY_SHIFT = 0.05, 0
 
 
 def identify(
-    runs: Mapping[str, xr.Dataset], settings: MorphologySettings, failed: Sequence[str] = ()
+    runs: Mapping[str, xr.Dataset],
+    settings: MorphologySettings,
+    failed: Sequence[str] = (),
+    habit: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """From the results of `measured_run`, by name."""
+    """From the results of `measured_run`, by name. The crystal `structure` needs its habit."""
     solubility, listed = solubility_through(settings.solubility_g_per_kg or {}), list(runs.values())
-    fit = fit_kinetics(listed, PRISMS[settings.crystal], solubility)
+    fit = fit_kinetics(listed, named_crystal(settings.crystal, habit), solubility)
     model, estimate = fit.model, fit.unknowns[:SHARED]
     reach = STANDARD_ERRORS_95 * np.sqrt(np.diag(fit.covariance)[:SHARED] + UNSEEN_ERROR**2)
     determined = (reach < WIDEST) & ~fit.at_bound[:SHARED]
@@ -69,6 +72,7 @@ def identify(
         run=labelled("run", list(runs), "1", "sample"),
         side=listed[0]["side"].variable,
     )
+    kinetics = kinetics.assign({name: habit[name] for name in HABIT_VARIABLES} if habit else {})
     inherited = [f"{text} ({name})" for name, run in runs.items() for text in warnings_of(run)]
     inherited += [f"Not in the fit: the sample {name}, which failed." for name in failed]
     kinetics.attrs["orientation"] = listed[0].attrs["orientation"]
@@ -77,7 +81,7 @@ def identify(
 
 def restored_model(kinetics: xr.Dataset, settings: MorphologySettings) -> KineticModel:
     return KineticModel(
-        PRISMS[settings.crystal],
+        named_crystal(settings.crystal, kinetics),
         solubility_through(settings.solubility_g_per_kg or {}),
         float(kinetics["reference_supersaturation"]),
         kinetics["reference_size_um"].values,

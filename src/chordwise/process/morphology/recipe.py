@@ -8,6 +8,7 @@ import xarray as xr
 from chordwise.core.arrays import Floats, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import size_coordinates
+from chordwise.geometry.crystals import HABIT_VARIABLES
 from chordwise.process.morphology.balance import simulate
 from chordwise.process.morphology.chords import chord_shares
 from chordwise.process.morphology.cooling import optimise_cooling
@@ -52,6 +53,7 @@ def design_recipe(kinetics: xr.Dataset, settings: MorphologySettings) -> xr.Data
         }
     )
     recipe = recipe.assign_coords(size_coordinates(CHORD_EDGES_UM, "chord"))
+    recipe = recipe.assign({name: kinetics[name] for name in HABIT_VARIABLES if name in kinetics})
     recipe.attrs = {"start_like_sample": like["run"].item(), "crystal": settings.crystal}
     own = recipe.sel(cooling="recipe")
     doubts = [*_shortfalls(own, found.yield_met), *excursions(own, kinetics, "The recipe")]

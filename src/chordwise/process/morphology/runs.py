@@ -63,7 +63,7 @@ def measured_run(
     knots_s, knots_c = _smoothed(
         rows_s[logged], process["temperature_c"].values[logged], scans_s[-1]
     )
-    _check_range(source, knots_c, solubility_g_per_kg)
+    check_range(source, knots_c, solubility_g_per_kg)
 
     solute = process["concentration_g_per_kg"].values
     read = np.isfinite(solute) & (rows_s >= 0) & (rows_s <= scans_s[-1])
@@ -147,7 +147,7 @@ def _interpolation(time_s: Floats, moments_s: Floats) -> Floats:
     return np.maximum(1 - abs(time_s[:, None] - moments_s) / moments_s[1], 0)
 
 
-def _check_range(source: str, temperature_c: Floats, solubility: Mapping[float, float]) -> None:
+def check_range(source: str, temperature_c: Floats, solubility: Mapping[float, float]) -> None:
     low_c, high_c = temperature_c.min(), temperature_c.max()
     if max(min(solubility) - low_c, high_c - max(solubility)) > SOLUBILITY_REACH_C:
         cause = (

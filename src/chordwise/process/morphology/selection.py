@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from chordwise.core.errors import InputError
+from chordwise.geometry.settings import CrystalSettings
 from chordwise.process.morphology.settings import MorphologySettings, refusal
 
 # What each of these settings, once it is given, cannot do without.
@@ -16,6 +17,7 @@ NEEDS = {
     ),
     "nucleation_per_kg_s": ("target_aspect_ratio", "nucleation_order", "crystal_density_kg_m3"),
     "closed_loop_growth_factors": ("target_aspect_ratio",),
+    "supersaturation_set_point": ("target_aspect_ratio",),
 }
 RANGES_BY_SIDE = {
     "additive_adsorption_kg_per_mg": (0, 1e6),
@@ -33,6 +35,8 @@ def growth_runs(
     """The samples with a process table, once the settings are known to make sense together."""
     for name, own in samples.items():
         place = f"overrides.{name}.morphology"
+        if name not in series:  # a growth cell can hold another substance
+            own = replace(own, solubility_g_per_kg=campaign.solubility_g_per_kg)
         if replace(own, process_table=campaign.process_table) != campaign:
             cause = "only process_table can differ between samples"
             raise InputError("config.yaml", cause, "Move the rest up to 'morphology:'", place)
@@ -46,11 +50,23 @@ def growth_runs(
             remedy = "Name one under overrides for each series sample"
             raise refusal("process_table", "no series sample has a process table", remedy)
         return []
-    _check_solubility(campaign.solubility_g_per_kg or {})
+    check_solubility(campaign.solubility_g_per_kg or {})
     if campaign.start_like_sample not in (None, *runs, *failed):
         cause = f"'{campaign.start_like_sample}' is no sample with a process table"
         raise refusal("start_like_sample", cause, f"Choose from {', '.join(runs)}")
     return runs
+
+
+def runs_of_one_structure(
+    campaign: MorphologySettings, runs: Mapping[str, CrystalSettings]
+) -> list[str]:
+    """The runs, if the kinetics take their habit from the section `crystal`."""
+    if campaign.crystal != "structure":
+        return []
+    if len(set(runs.values())) > 1 or not all(crystal.given for crystal in runs.values()):
+        remedy = "Describe it once for the campaign, under 'crystal:'"
+        raise refusal("crystal", "'structure' needs the same crystal for every run", remedy)
+    return list(runs)
 
 
 def _check_extras(settings: MorphologySettings) -> None:
@@ -65,7 +81,7 @@ def _check_extras(settings: MorphologySettings) -> None:
             raise refusal(key, cause, "Write both, as in {width: 1, length: 0.8}")
 
 
-def _check_solubility(points: Mapping[float, float]) -> None:
+def check_solubility(points: Mapping[float, float]) -> None:
     remedy = "Give g per kg of solvent at two or more temperatures, as in {20: 244, 30: 289.5}"
     if len(points) < 2:
         raise refusal("solubility_g_per_kg", "the kinetics need a solubility curve", remedy)

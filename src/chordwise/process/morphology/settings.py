@@ -25,8 +25,10 @@ class MorphologySettings(Section):
     solubility_g_per_kg: Mapping[float, float] | None = setting(
         None, "Solubility per kg of solvent at temperatures in C, as in {20: 244, 30: 289.5}"
     )
-    crystal: Literal["rod", "kdp"] = setting(
-        "rod", "A square prism with flat ends (rod) or with pointed ends (kdp)"
+    crystal: Literal["rod", "kdp", "structure"] = setting(
+        "rod",
+        "A square prism with flat ends (rod) or with pointed ends (kdp), or the habit that the "
+        "section crystal gives (structure)",
     )
     target_aspect_ratio: float | None = setting(
         None, "Mean width / length that the recipe aims for. Null makes no recipe", gt=0, le=1
@@ -82,6 +84,13 @@ class MorphologySettings(Section):
     closed_loop_noise_percent: float = setting(
         1.0, "Standard deviation of the mean sizes that the simulated loop is given, %", ge=0, le=10
     )
+    supersaturation_set_point: float | None = setting(
+        None, "Simulates cooling that holds (c - c*) / c* at this value. Null: none", gt=0, le=4
+    )
+
+    @property
+    def has_trial(self) -> bool:
+        return bool(self.closed_loop_growth_factors or self.supersaturation_set_point)
 
     def only(self, *names: str) -> dict[str, Any]:
         """These settings under their full keys, so that a rule reruns for no others."""
@@ -94,7 +103,7 @@ class MorphologySettings(Section):
 
 MODEL_KEYS = ("solubility_g_per_kg", "crystal")
 LOOP_KEYS = tuple(f.name for f in fields(MorphologySettings) if f.name != "process_table")
-RECIPE_KEYS = tuple(key for key in LOOP_KEYS if not key.startswith("closed_loop"))
+RECIPE_KEYS = tuple(key for key in LOOP_KEYS if not key.startswith(("closed_loop", "supersat")))
 
 
 def refusal(key: str, cause: str, remedy: str) -> InputError:

@@ -94,7 +94,7 @@ def select_frames(frames: xr.Dataset, period: Period, cld: xr.Dataset | None) ->
     if not (period.start or period.end or period.exclude):
         return frames
     first = times[~np.isnat(times)].min()
-    time_s = (times - first) / SECOND
+    frames, time_s = frames.assign_attrs(first_frame_time=str(first)), (times - first) / SECOND
     clock, messages = RunClock(folder, first, 0.0, float(np.nanmax(time_s))), list[str]()
     if cld is None:
         window_s, messages = clock.window_s(period)

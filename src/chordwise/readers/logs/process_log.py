@@ -78,6 +78,39 @@ def read_log(
     return with_warnings(dataset, messages)
 
 
+def read_cell_log(
+    path: Path, settings: ReadingSettings = DEFAULT, temperature_column: str | None = None
+) -> xr.Dataset:
+    """A growth cell's `supersaturation`, (c - c*) / c*, or else what `read_log` gives for it."""
+    tables = read_tables(path)
+    if not any(_is_supersaturation(c) for t in tables for row in t.head for c in row.cells()):
+        return read_log(path, settings, temperature_column, concentration=True)
+    log, messages = _find_log(tables, settings, None, _is_supersaturation)
+    column, *others = (i for i, label in enumerate(log.labels) if _is_supersaturation(label))
+    label, values = log.labels[column], log.values(column)
+    if others or meaning.conversions(label, meaning.CONCENTRATION_UNITS):
+        cause = "there must be one supersaturation, with no unit of concentration"
+        raise log.table.error(cause, "Give (c - c*) / c* in one column", log.header, column)
+    values = values / 100 if re.search("%|percent", label.lower()) else values
+    values = log.checked(column, values, "supersaturation", (-1, 50), FEWEST_TEMPERATURES)
+    if "ratio" in words(label).split():
+        values = values - 1
+    elif np.nanmedian(values) >= 1 and "relative" not in words(label):
+        cause = f"{quoted(label)} could be c / c*, (c - c*) / c* or a percentage"
+        remedy = (
+            "Name it 'supersaturation ratio', 'relative supersaturation' or 'supersaturation %'"
+        )
+        raise log.table.error(cause, remedy, log.header, column)
+    dataset = _timed(log, column, settings)
+    dataset["supersaturation"] = labelled("row", values, "1", "(c - c*) / c*")
+    dataset = dataset.sortby("time_s").assign_attrs(source=str(path))
+    return with_warnings(dataset, [*messages, *other_worksheets(log.table, tables)])
+
+
+def _is_supersaturation(label: str) -> bool:
+    return bool(re.search(r"\b(supersat\w*|sigma)\b", words(label)))
+
+
 @dataclass(frozen=True)
 class _Log:
     table: Table
@@ -127,7 +160,10 @@ class _Log:
 
 
 def _find_log(
-    tables: list[Table], settings: ReadingSettings, temperature_column: str | None
+    tables: list[Table],
+    settings: ReadingSettings,
+    temperature_column: str | None,
+    is_wanted: Callable[[str], bool] = meaning.is_temperature,
 ) -> tuple[_Log, list[str]]:
     for table in tables:
         for place, header in enumerate(table.head):
@@ -137,7 +173,7 @@ def _find_log(
             below = table.rows[place + 1 :]
             units = [row for row in below[:1] if not _has_numbers(row.cells())]
             labels = _with_units(names, units[0].cells(len(names)) if units else [])
-            if temperature_column or any(map(meaning.is_temperature, labels)):
+            if temperature_column or any(map(is_wanted, labels)):
                 rows, messages = _data_rows(table, header, below[len(units) :])
                 cells = [row.cells(len(labels)) for row in rows]
                 return _Log(table, header, labels, rows, cells, settings), messages

@@ -7,9 +7,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from chordwise.core.caveats import warnings_of
-from chordwise.geometry.crystals import PRISMS
+from chordwise.geometry.crystals import named_crystal
 from chordwise.process.morphology.runs import SIDES
 from chordwise.process.morphology.tables import recipe_rows
+from chordwise.process.morphology.trial import HELD
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel
 from chordwise.reports.figures.morphology_crystal import crystal_figure
@@ -24,6 +25,7 @@ COLOURS = {
     "linear": canvas.GREY,
     "closed loop": canvas.ORANGE,
     "hindsight": canvas.GREEN,
+    HELD: canvas.PINK,
 }
 COLUMNS = {
     "time_min": ("Time (min)", ".1f"),
@@ -66,7 +68,7 @@ def recipe_panels(recipe: xr.Dataset, shown_already: Collection[str] = ()) -> It
     for title, moment, column in (("Seed", 0, 0), ("Linear cooling", -1, 1), ("Recipe", -1, 0)):
         sizes_um = np.array([recipe[f"mean_{side}_um"].values[moment, column] for side in SIDES])
         label = f"{title}: {sizes_um[1]:.0f} × {sizes_um[0]:.0f} µm"
-        pictures[label] = PRISMS[recipe.attrs["crystal"]], sizes_um
+        pictures[label] = named_crystal(recipe.attrs["crystal"], recipe), sizes_um
     caption = "The crystal of mean length and width, to one scale."
     yield Panel("crystals.png", "Predicted crystals", caption, crystal_figure(pictures))
 
@@ -75,20 +77,30 @@ def closed_loop_panel(trial: xr.Dataset) -> Panel:
     figure, plots = canvas.new_figure(len(CURVES))
     _draw_courses(plots, trial)
     target, (width, length) = float(trial["target_aspect_ratio"]), trial["growth_factor"].values
-    table = [["Cooling", "Aspect ratio", "Miss of the target", "Yield"]]
+    table = [["Cooling", "Aspect ratio", "Miss of the target", "Yield", "Highest supersaturation"]]
     for cooling in trial["cooling"].values.tolist():
         end = trial.sel(cooling=cooling).isel(moment=-1)
         ratio, share = float(end["aspect_ratio"]), float(end["yield_share"])
         miss = f"{100 * (ratio / target - 1):+.1f} %"
-        table.append([cooling.capitalize(), f"{ratio:.3f}", miss, f"{share:.0%}"])
+        peak = float(trial["supersaturation"].sel(cooling=cooling).max())
+        table.append([cooling.capitalize(), f"{ratio:.3f}", miss, f"{share:.0%}", f"{peak:.3f}"])
     caption = (
         f"A simulated batch whose width grows {width:g} times and whose length grows {length:g} "
-        "times as fast as fitted. The recipe is followed blindly. The closed loop is given the "
-        f"mean sizes every {float(trial['interval_min']):.3g} min, with one draw of "
-        f"{float(trial['noise_percent']):g} % noise, and plans the rest anew each time. Hindsight "
-        "is the best cooling for that growth, had it been known from the start. The seeds and the "
-        "orders of growth are taken as exact, which flatters the loop."
+        "times as fast as fitted. The recipe is followed blindly."
     )
+    every = f"every {float(trial['interval_min']):.3g} min"
+    if "closed loop" in trial["cooling"]:
+        caption += (
+            f" The closed loop is given the mean sizes {every}, with one draw of "
+            f"{float(trial['noise_percent']):g} % noise, and plans the rest anew each time. "
+            "Hindsight is the best cooling for that growth, had it been known from the start. The "
+            "seeds and the orders of growth are taken as exact, which flatters the loop."
+        )
+    if HELD in trial["cooling"]:
+        caption += (
+            f" Supersaturation control reads the exact concentration {every}, and cools to hold "
+            f"{float(trial['set_point']):g}. It does not aim at the shape or the yield."
+        )
     title, warnings = "Closed loop, simulated", warnings_of(trial)
     return Panel("closed_loop.png", title, caption, figure, table=table, warnings=warnings)
 
@@ -100,6 +112,6 @@ def _draw_courses(plots: Sequence[Axes], courses: xr.Dataset) -> None:
             style = {"color": COLOURS[cooling], "label": cooling.capitalize()}
             axes.plot(one["time_min"], one[name], **style)
             axes.set(xlabel="Time (min)", ylabel=label)
-    plots[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1)
+    plots[0].figure.legend(*plots[0].get_legend_handles_labels(), loc="outside upper left", ncols=5)
     target = float(courses["target_aspect_ratio"])
     plots[-1].legend(handles=[plots[-1].axhline(target, color=canvas.RED, ls=":", label="Target")])

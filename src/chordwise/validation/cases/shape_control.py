@@ -56,7 +56,7 @@ def run() -> Outcome:
 
 
 def batch() -> Batch:
-    vessel = _vessel()
+    vessel = seeded_vessel()
     classes_um = size_classes(vessel.sizes_um[::-1].T, np.ones(vessel.sizes_um.shape[1]))
     start = seeded(KDP, classes_um, SEEDS_G_PER_KG, vessel.concentration_g_per_kg)
     return Batch(KDP, start, KNOTS_S, FIRST_C, TARGET, LIMITS)
@@ -64,7 +64,7 @@ def batch() -> Batch:
 
 def open_loop(profile: Profile, speed: tuple[float, float] = (1, 1)) -> float:
     """The aspect ratio at the end."""
-    vessel = _vessel(speed)
+    vessel = seeded_vessel(speed)
     vessel.run_until(KNOTS_S[-1], profile.at)
     return vessel.aspect_ratio
 
@@ -76,7 +76,7 @@ def closed_loop(
     interval_s: float = MEASURING_INTERVAL_S,
 ) -> tuple[float, Profile]:
     """The aspect ratio at the end, and the cooling that led to it."""
-    vessel, rng = _vessel(speed), np.random.default_rng(draw)
+    vessel, rng = seeded_vessel(speed), np.random.default_rng(draw)
 
     def measure(profile: Profile, time_s: float) -> Floats:
         vessel.run_until(time_s, profile.at)
@@ -91,5 +91,5 @@ def miss_percent(ratio: float) -> float:
     return 100 * (ratio / TARGET[0] - 1)
 
 
-def _vessel(speed: tuple[float, float] = (1, 1)) -> Crystalliser:
+def seeded_vessel(speed: tuple[float, float] = (1, 1)) -> Crystalliser:
     return Crystalliser(SEEDS, SEEDS_G_PER_KG, FIRST_C, np.random.default_rng(1), speed)
