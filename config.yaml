@@ -13,6 +13,10 @@ reading:
   channel_sizes: auto
   # auto (by the file's label), volume or number: what a reference's shares are of
   reference_weighting: auto
+  # auto, in_class, undersize, oversize, per_size or per_log_size: a reference's numbers
+  reference_shares: auto
+  # auto, um, mm, nm or m: the unit of a reference's sizes
+  reference_unit: auto
 
 # Which of a probe's scans are used.
 scans:

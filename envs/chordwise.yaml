@@ -23,7 +23,6 @@ dependencies:
   - cycler==0.12.1
   - docutils==0.22.4
   - dpath==2.2.0
-  - et-xmlfile==2.0.0
   - fastjsonschema==2.22.3
   - filelock==4.6.2
   - fonttools==4.69.1
@@ -51,7 +50,6 @@ dependencies:
   - numpy==2.4.6 ; python_full_version < '3.12'
   - numpy==2.5.5 ; python_full_version >= '3.12'
   - opencv-python-headless==5.1.0.95
-  - openpyxl==3.1.5
   - packaging==25.0
   - pandas==3.1.2
   - pillow==13.0.0
@@ -63,6 +61,7 @@ dependencies:
   - pygments==2.21.0
   - pyparsing==3.3.4
   - pyreadline3==3.5.6 ; sys_platform == 'win32'
+  - python-calamine==0.11.0
   - python-dateutil==4.0.0
   - pyyaml==6.0.5
   - referencing==0.37.0

@@ -31,11 +31,24 @@ def _reading_options() -> list[click.Parameter]:
 @click.command(params=_reading_options())
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print every record, as JSON.")
-def inspect(file: Path, as_json: bool, **reading: Any) -> None:
+@click.option(
+    "--kind",
+    "kind_name",
+    type=click.Choice(["cld", "psd"], case_sensitive=False),
+    help="For plain counts: read them as the sheet's column cld does, or as reference does (psd).",
+)
+def inspect(file: Path, as_json: bool, kind_name: str | None, **reading: Any) -> None:
     """Say what FILE was read as, with figures to compare with the instrument's own."""
-    from chordwise.readers.recognise import read_any
+    from chordwise.readers.chords.cld import read_cld
+    from chordwise.readers.recognise import KINDS, read_any
+    from chordwise.readers.sizes.psd import read_psd
 
-    kind, dataset = read_any(file, ReadingSettings(**reading))
+    settings = ReadingSettings(**reading)
+    if kind_name:
+        kind = next(kind for kind in KINDS if kind.name == kind_name)
+        dataset = {"cld": read_cld, "psd": read_psd}[kind_name](file, settings)
+    else:
+        kind, dataset = read_any(file, settings)
     records = kind.records(dataset)
     for message in warnings_of(dataset):
         warn(message)

@@ -41,7 +41,8 @@ def psd_overview(psd: xr.Dataset) -> str:
         f"Classes: {psd.sizes['edge'] - 1}, from {np.nanmin(edges_um):.4g} "
         f"to {np.nanmax(edges_um):.4g} um\n"
         f"Shares by: {', '.join(np.unique(psd['weighting']))}\n"
-        f"Size: {psd.attrs['size_basis']}"
+        f"Size: {psd.attrs['size_basis']}\n"
+        f"Numbers: {psd.attrs['read_as']}"
     )
 
 

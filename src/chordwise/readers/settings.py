@@ -11,6 +11,8 @@ DecimalMark = Literal["auto", "point", "comma"]
 DateOrder = Literal["auto", "day_first", "month_first"]
 Weighting = Literal["auto", "none", "length", "square", "cube"]
 ReferenceWeighting = Literal["auto", "volume", "number"]
+ReferenceShares = Literal["auto", "in_class", "undersize", "oversize", "per_size", "per_log_size"]
+ReferenceUnit = Literal["auto", "um", "mm", "nm", "m"]
 ChannelSizes = Literal["auto", "midpoints", "lower_edges", "upper_edges"]
 
 
@@ -33,6 +35,13 @@ class ReadingSettings(Section):
     )
     reference_weighting: ReferenceWeighting = setting(
         "auto", "auto (by the file's label), volume or number: what a reference's shares are of"
+    )
+    reference_shares: ReferenceShares = setting(
+        "auto",
+        "auto, in_class, undersize, oversize, per_size or per_log_size: a reference's numbers",
+    )
+    reference_unit: ReferenceUnit = setting(
+        "auto", "auto, um, mm, nm or m: the unit of a reference's sizes"
     )
 
 

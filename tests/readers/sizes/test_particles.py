@@ -23,6 +23,13 @@ IMAGEJ = (
             "Morphologi",
             "um",
         ),
+        (
+            "ObjectNumber,AreaShape_Area,AreaShape_MaxFeretDiameter,AreaShape_MinFeretDiameter\n"
+            "1,300,40,10\n2,1400,60,30\n",
+            "CellProfiler",
+            "not stated",
+        ),
+        ("Länge (µm);Breite (µm)\n40;10\n60;30\n", "plain", "um"),
         ("length_mm;width_um\n0,04;10\n0,06;30\n", "plain", "um"),
         ("Batch 7\nWidth,Length\nmicrons,microns\n10,40\n30,60\n", "plain", "um"),
         ("Length (?m),Width (?m)\n40,10\n60,30\n", "plain", "um"),

@@ -110,7 +110,7 @@ def test_columns_are_repeats_only_if_their_names_say_so(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("size,% passing\n1,0\n2,60\n4,40\n8,100", "turns back at 4 µm"),
+        ("size,% passing\n1,0\n2,60\n4,40\n8,100", "turns back at the size 4"),
         ("size,% passing\n1,0\n2,60\n4,140", "above 100 %"),
         ("size,volume %\n1,10\n2,-5\n4,95", "row 3, column 2: the share is negative"),
         ("size,volume %\n1,10\n2,\n4,50\n8,40", "row 3, column 2: a number is missing"),
@@ -176,7 +176,7 @@ def test_a_mastersizer_can_have_sizes_of_the_users_choice(save):
 @pytest.mark.parametrize(
     ("header", "second_sizes"),
     [
-        ("Sample ID:,a,,b\nSize,Volume %,Size,Volume %", (10, 20, 40)),
+        ("Sample ID:,a,,b\nMidpoint,Volume %,Midpoint,Volume %", (10, 20, 40)),
         (
             "Frequency,a-28.10.2025 08:52:37,,b-28.10.2025 08:59:01\n"
             "Size Classes (µm),Volume Density (%),Size Classes (µm),Volume Density (%)",

@@ -17,6 +17,7 @@ from chordwise.readers.chords.in_rows import read_icfbrm, read_plain_rows
 from chordwise.readers.chords.layout import CldLayout
 from chordwise.readers.chords.weighting import POWERS, find_weighting, weighting_of
 from chordwise.readers.settings import DEFAULT, ReadingSettings
+from chordwise.readers.sizes.search import holds_sizes
 from chordwise.readers.tables.channels import MIN_CHANNELS, size_texts
 from chordwise.readers.tables.files import EXPORT_DISTRIBUTIONS, read_tables
 from chordwise.readers.tables.leftovers import other_worksheets
@@ -48,7 +49,12 @@ def read_cld(path: Path, settings: ReadingSettings = DEFAULT) -> xr.Dataset:
     xarray.Dataset
         Unweighted `counts(scan, channel)`, with the channels' sizes in um and the scans' times.
     """
-    cld = cld_from_tables(read_tables(path), settings)
+    tables = read_tables(path)
+    if len(tables) == 1 and holds_sizes(tables, settings):
+        cause = "it holds particle sizes, and no chord length distribution"
+        remedy = "Name it in the sheet's column reference. If they are chords, head them chord_um"
+        raise InputError(path, cause, remedy)
+    cld = cld_from_tables(tables, settings)
     if cld is None:
         raise InputError(path, "no chord length distribution was found in it", f"Give {CLD_FORMS}")
     return cld

@@ -9,6 +9,7 @@ from chordwise.readers.tables.channels import Channels
 from chordwise.readers.tables.numbers import LARGEST
 from chordwise.readers.tables.scan_times import ScanTimes
 from chordwise.readers.tables.table import Row, Table, words
+from chordwise.readers.tables.vocabulary import english_words
 
 _CHORD_WORDS = re.compile(r"\b(chords?|cld|fbrm)\b")
 _COUNT_WORDS = re.compile(r"\b(counts?|scans?)\b")
@@ -45,10 +46,14 @@ def is_other_measurement(labels: Iterable[str], titles: Iterable[str]) -> bool:
 
 def unconfirmed(table: Table, labels: Iterable[str]) -> list[str]:
     """A warning if nothing but its shape makes this table a CLD."""
-    text = words(" ".join(labels))
+    text = " ".join(map(english_words, labels))
     if _CHORD_WORDS.search(text) or _COUNT_WORDS.search(text):
         return []
-    return [table.warning("no label says what the numbers are. They were read as chord counts.")]
+    text = (
+        "no label says what the numbers are. They were read as chord counts. If they are amounts "
+        "of particles, use the sheet's column reference, or inspect --kind psd."
+    )
+    return [table.warning(text)]
 
 
 def check_counts(

@@ -28,5 +28,6 @@ def cld_overview(cld: xr.Dataset) -> str:
     return (
         f"Scans: {cld.sizes['scan']}\n"
         f"Channels: {cld.sizes['channel']}, from {low_um:.4g} to {high_um:.4g} um\n"
-        f"Weighting in the file: {cld.attrs['weighting_in_file']}"
+        f"Weighting in the file: {cld.attrs['weighting_in_file']}\n"
+        "Numbers: chord counts\n- neither a label nor their sum shows shares of particles"
     )

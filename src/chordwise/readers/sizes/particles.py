@@ -12,27 +12,27 @@ from chordwise.core.arrays import Bools, Floats, labelled
 from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
 from chordwise.readers.settings import DEFAULT, ReadingSettings
-from chordwise.readers.tables.channels import SIZE_RANGE_UM
+from chordwise.readers.tables.channels import SIZE_RANGE_UM, UNITS_UM
 from chordwise.readers.tables.columns import Columns, joined_labels
 from chordwise.readers.tables.files import read_first, read_tables
 from chordwise.readers.tables.leftovers import left_out
 from chordwise.readers.tables.table import Row, Table, quoted, words
+from chordwise.readers.tables.vocabulary import english_words
 
 PARTICLE_FORMS = (
     "a Morphologi export, ImageJ results with Feret's diameter, "
     "or a table with the columns length_um, width_um"
 )
 NO_UNIT, PIXELS, MICROMETRES = "not stated", "px", "um"
-_MICROMETRES_PER = {"um": 1.0, "mm": 1e3, "cm": 1e4, "nm": 1e-3, "m": 1e6}
-_UNIT = r"(?: (?:in )?(?P<unit>um|microns?|micromet(?:er|re)s?|mm|cm|nm|m|px|pixels?))?"
-_FERET = r"feret(?: s)?(?: diameter)?"
+_UNIT = r"(?: (?:in )?(?P<unit>[cmnu]?m|px|pixels?))?"
+_FERET = r"feret(?: s)?(?: ?diameter)?"
 # In order of preference. In ImageJ's results, Width is that of the upright box around a particle.
 _PAIRS = (
     (rf"(?:max(?:imum)? ?)?{_FERET}(?: ?max)?", rf"min(?:imum)? ?{_FERET}|{_FERET} ?min"),
     (r"(?:particle )?length|l", r"(?:particle )?(?:width|breadth)|w"),
     (
-        r"major(?: axis)?(?: length)?|axis major length",
-        r"minor(?: axis)?(?: length)?|axis minor length",
+        r"major(?: ?axis)?(?: ?length)?|axis major length",
+        r"minor(?: ?axis)?(?: ?length)?|axis minor length",
     ),
     (r"(?:particle )?length", r"aspect(?: ratio)?"),
 )
@@ -71,16 +71,18 @@ def refuse_unsized_particles(tables: Sequence[Table]) -> None:
         if row := table.row_with_label(_OF_A_PARTICLE.match):
             remedy = (
                 "In Morphologi, export Length and Width too. "
-                "In ImageJ, tick Feret's diameter under Set Measurements, and measure again"
+                "In ImageJ, tick Feret's diameter under Set Measurements, and measure again. "
+                "From other programs, give both Feret diameters, or both axes of the ellipse"
             )
             raise table.error("it lists particles without a length and a width", remedy, row)
 
 
 def find_particle_columns(table: Table) -> ParticleColumns | None:
     for header in table.head:
-        if not re.search(r"(?i)feret|length|major|\bl\b|l_", header.text):
+        if not re.search(r"(?i)f[eé]ret|l[eäo]ng|laeng|compr|major|\bl\b|l_", header.text):
             continue
-        names = [words(cell[:200]) for cell in header.cells()]
+        # CellProfiler starts each name with that of its module.
+        names = [re.sub(".*area ?shape ", "", english_words(cell)) for cell in header.cells()]
         is_imagej = "height" in names and "bx" in names
         for patterns in _PAIRS:
             length, width = (_column(names, pattern) for pattern in patterns)
@@ -94,13 +96,13 @@ def find_particle_columns(table: Table) -> ParticleColumns | None:
 def _column(names: list[str], pattern: str) -> int | None:
     """Of two such columns, the one in a unit of length."""
     found = [i for i, name in enumerate(names) if re.fullmatch(f"(?:{pattern}){_UNIT}", name)]
-    return min(found, key=lambda i: _unit(names[i]) not in _MICROMETRES_PER, default=None)
+    return min(found, key=lambda i: _unit(names[i]) not in UNITS_UM, default=None)
 
 
 def _unit(label: str) -> str:
-    found = re.search(f"{_UNIT}$", words(label))
+    found = re.search(f"{_UNIT}$", english_words(label))
     unit = found["unit"] if found else None
-    return {"mi": MICROMETRES, "pi": PIXELS}.get(unit[:2], unit) if unit else NO_UNIT
+    return PIXELS if unit and unit.startswith("p") else unit or NO_UNIT
 
 
 def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
@@ -116,11 +118,11 @@ def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
     if not sized.any():
         raise table.error("no particle has a length and a width", "Export the table again")
     unit, width_unit = _unit(labels[found.length]), _unit(labels[found.width])
-    length = length * _MICROMETRES_PER.get(unit, 1)
+    length = length * UNITS_UM.get(unit, 1)
     if "aspect" in words(labels[found.width]):
         width = length * _width_over_length(columns, width, sized, found.width)
-    elif width_unit == unit or {unit, width_unit} <= _MICROMETRES_PER.keys():
-        width = width * _MICROMETRES_PER.get(width_unit, 1)
+    elif width_unit == unit or {unit, width_unit} <= UNITS_UM.keys():
+        width = width * UNITS_UM.get(width_unit, 1)
     else:
         cause = f"{quoted(labels[found.length])} and {quoted(labels[found.width])} differ in unit"
         raise table.error(cause, "Give both the same unit", found.header)
@@ -131,7 +133,7 @@ def _read_table(table: Table, settings: ReadingSettings) -> xr.Dataset | None:
         text = f"the width exceeds the length in {len(turned)} rows; the larger is taken as length."
         warnings.append(table.warning(text, columns.rows[turned[0]]))
     width, length = np.sort([width[sized], length[sized]], axis=0)
-    unit = MICROMETRES if unit in _MICROMETRES_PER else unit
+    unit = MICROMETRES if unit in UNITS_UM else unit
     if unit == MICROMETRES and not SIZE_RANGE_UM[0] < np.median(length) < SIZE_RANGE_UM[1]:
         cause = f"a median length of {np.median(length):.3g} µm is not plausible"
         raise table.error(cause, "Check the unit in the column's name", found.header, found.length)
@@ -176,5 +178,7 @@ def _format(labels: Sequence[str]) -> str:
     names = {words(label) for label in labels}
     if "minferet" in names:
         return "ImageJ results"
+    if any("areashape" in name for name in names):
+        return "CellProfiler measurements"
     is_morphologi = any(name.startswith(("ce diameter", "hs circularity")) for name in names)
     return "Morphologi export" if is_morphologi else "plain particle table"

@@ -11,19 +11,21 @@ from chordwise.core.arrays import Floats
 from chordwise.readers.settings import ChannelSizes
 from chordwise.readers.tables import limits
 from chordwise.readers.tables.numbers import LARGEST, NumberReader, small_number
-from chordwise.readers.tables.table import Row, Table, folded, quoted, words
+from chordwise.readers.tables.table import Row, Table, folded, quoted
+from chordwise.readers.tables.vocabulary import english, english_words
 
 Role = Literal["lower_edges", "upper_edges", "midpoints", "edges", "sizes"]
 
 MIN_CHANNELS = 3
 _GRID_SHOWS_IN = 12
 SIZE_RANGE_UM = (1e-3, 1e5)
+UNITS_UM = {"um": 1.0, "mm": 1e3, "cm": 1e4, "nm": 1e-3, "m": 1e6}
 _ROLE_WORDS: dict[Role, str] = {
     "lower_edges": "low|lower|lo|min|minimum|from|start|left",
     "upper_edges": "high|upper|hi|max|maximum|to|end|right",
     "midpoints": "mid|midpoints?|middle|cent(?:er|re)s?",
     "edges": "edges?|bd|bounds?|boundary|boundaries|limits?",
-    "sizes": "chords?|lengths?|sizes?|um|microns?|micromet(?:er|re)s?|mm|nm",
+    "sizes": "chords?|lengths?|sizes?|[cmnu]m",
 }
 _FILLER = re.compile(r"\b(ch|channels?|bins?|class|range|points?|of|in|x|l|m|fbrm|cld)\b|#")
 _NUMBER = r"\d[\d.,]*(?:e[-+]?\d+)?"
@@ -33,7 +35,7 @@ _SIZE_CELL = re.compile(rf"({_NUMBER}){_UNIT}(?: ?(?:-|–|to) ?({_NUMBER}){_UNI
 
 def size_role(label: str) -> Role | None:
     """What a label says its sizes are. Every word must be about size: `max counts` is not."""
-    rest, roles = _FILLER.sub("", words(label)), []
+    rest, roles = _FILLER.sub("", english_words(label)), []
     for role, pattern in _ROLE_WORDS.items():
         rest, found = re.subn(rf"\b({pattern})\b", "", rest)
         if found:
@@ -41,9 +43,10 @@ def size_role(label: str) -> Role | None:
     return roles[0] if roles and not rest.strip() else None
 
 
-def micrometres_per_unit(label: str) -> float:
-    found = re.search(r"(?:^|[ (\[/])(mm|nm|m)[)\]]?(?: |$)", folded(label))
-    return {"mm": 1e3, "nm": 1e-3, "m": 1e6}[found[1]] if found else 1.0
+def unit_in(label: str) -> float | None:
+    """The micrometres in the unit that a label names."""
+    found = re.search(r"(?:^|[ (\[/])([cmnu]?m)[)\]]?(?: |$)", english(label))
+    return UNITS_UM[found[1]] if found else None
 
 
 def size_texts(cell: str) -> tuple[str, ...]:
@@ -67,7 +70,7 @@ def read_sizes(
             cause = f"{quoted(cell)} is not a channel size" if cell else "a channel size is missing"
             raise numbers.table.error(cause, "Correct it, or export the file again", row, column)
         values.append([numbers.number(text, row, column) for text in texts])
-    sizes_um = np.array(values).T.clip(-LARGEST, LARGEST) * micrometres_per_unit(label)
+    sizes_um = np.array(values).T.clip(-LARGEST, LARGEST) * (unit_in(label) or 1)
     return (
         {"lower_edges": sizes_um[0], "upper_edges": sizes_um[1]}
         if width == 2
@@ -147,15 +150,19 @@ def _edges(
         doubt = "it has one size more than it has counts, so the sizes were taken as edges."
         return _Edges(values, doubt if longer == ["sizes"] and not _spans_decades(values) else None)
     if "lower_edges" in sizes_um and "upper_edges" in sizes_um:
-        return _Edges(_joined(table, sizes_um["lower_edges"], sizes_um["upper_edges"]))
+        return _Edges(joined_edges(table, sizes_um["lower_edges"], sizes_um["upper_edges"]))
     role = next(role for role in _ROLE_WORDS if role in sizes_um)
     values = sizes_um[role]
     if role in ("edges", "sizes"):
-        return _unlabelled(table, values, role) if setting == "auto" else _extend(values, setting)
-    return _extend(values, role)
+        return (
+            _unlabelled(table, values, role)
+            if setting == "auto"
+            else extended_edges(values, setting)
+        )
+    return extended_edges(values, role)
 
 
-def _joined(table: Table, low_um: Floats, high_um: Floats) -> Floats:
+def joined_edges(table: Table, low_um: Floats, high_um: Floats) -> Floats:
     # Two printings of one edge can differ by rounding.
     gaps = np.abs(low_um[1:] - high_um[:-1]) > 0.1 * np.diff(low_um)
     if gaps.any():
@@ -167,7 +174,7 @@ def _joined(table: Table, low_um: Floats, high_um: Floats) -> Floats:
     return np.append(low_um, high_um[-1])
 
 
-def _extend(values_um: Floats, role: str) -> _Edges:
+def extended_edges(values_um: Floats, role: str) -> _Edges:
     """Edges from one size a channel, on the scale (log or linear) on which they are most even."""
     logarithmic = values_um[0] > 0 and _unevenness(np.log(values_um)) < _unevenness(values_um)
     scaled = np.log(values_um) if logarithmic else values_um
@@ -198,13 +205,13 @@ def _unlabelled(table: Table, values_um: Floats, role: Role) -> _Edges:
         cause = "the channels are numbered one by one, and these may not be their sizes in µm"
         raise table.error(cause, f"Export the sizes too. If they are sizes: {remedy}")
     for reading in ("midpoints", "lower_edges", "upper_edges"):
-        edges = _extend(values_um, reading)
+        edges = extended_edges(values_um, reading)
         if not edges.doubt and _spans_decades(edges.um):
             return edges
     if role == "edges" and values_um[0] > 0:
         raise table.error("each channel has one edge, and it can be the lower or the upper", remedy)
     reading = "midpoints" if values_um[0] > 0 else "lower_edges"
-    edges = _extend(values_um, reading)
+    edges = extended_edges(values_um, reading)
     doubt = f"the sizes were taken as the channels' {reading.replace('_', ' ')}. If they are not: "
     return _Edges(edges.um, f"{doubt}{remedy}. {(edges.doubt or '').capitalize()}".strip())
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import mode
 
 from chordwise.core.errors import InputError
 from chordwise.readers.tables import limits
@@ -12,7 +13,7 @@ from chordwise.readers.tables.table import CELL_BREAK, HEAD_ROWS, Row, Table
 
 # In order of preference: a comma is the likeliest to be something else.
 _DELIMITERS = "\t;,|"
-_WHOLE_CELL = re.compile(r"[^\t;,|]+|\s*[-+]?[\d.]+,\d+([eE][-+]?\d+)?\s*")
+_WHOLE_CELL = re.compile(r"[^\t;,|]+|([-+<> ]*[\d.]++(,\d++)?([eE][-+]?\d+)?){1,2}")
 _SPACED_NUMBERS = re.compile(r"\s*[-+\d.eE]+( +[-+\d.eE]+)+\s*")
 _SAMPLE_CHARACTERS = 4000
 
@@ -72,9 +73,17 @@ def _find_delimiter(lines: list[str]) -> str:
     return max(present, key=whole_cells, default="\t")
 
 
+def _spaced_cells(line: str, count: int) -> list[str]:
+    """Labels have spaces of their own, so a header is cut in the way that fits the numbers."""
+    ways = [re.split(gap, line) for gap in (r"\s*\t\s*", r"\s{2,}", r"\s+(?![\s(\[%])")]
+    return next((cells for cells in ways if len(cells) == count), line.split())
+
+
 def _split(source: str, lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
-        lines = [" ".join(line.lstrip("# ").split()) for line in lines]
+        spaced = (len(line.split()) for line in lines if _SPACED_NUMBERS.fullmatch(line))
+        count, delimiter = mode(spaced), "\t"
+        lines = ["\t".join(_spaced_cells(line.lstrip("# ").strip(), count)) for line in lines]
     if not any('"' in line for line in lines):
         for number, line in enumerate(lines, 1):
             yield Row(number, line.replace(delimiter, CELL_BREAK))

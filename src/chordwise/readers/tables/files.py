@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 EXPORT_DISTRIBUTIONS = (
     "Open the experiment in iC FBRM and export its distributions as CSV, with No Weight"
 )
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_tables(path: Path) -> list[Table]:
@@ -56,13 +56,10 @@ def read_first(
 
 
 def _parse(source: str, data: bytes) -> list[Table]:
-    if data.startswith(_ZIP):
+    if data.startswith(_WORKBOOKS):
         from chordwise.readers.tables.workbook import read_workbook
 
         return read_workbook(source, data)
-    if data.startswith(_OLD_OFFICE):
-        cause = "this is an old (.xls) or a password-protected workbook"
-        raise InputError(source, cause, "Save it from Excel as xlsx or CSV, without a password")
     return [read_delimited(source, data)]
 
 
