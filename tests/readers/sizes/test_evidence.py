@@ -34,6 +34,9 @@ TABLES = {
     "ranges": "Fraction,Mass %|<100,10|100-200,40|200-400,40|400-800,10|>800,0",
     "a density": "from,to,Volume density|50,100,0.2|100,200,0.4|200,400,0.2|400,900,0.02",
     "a stated median": "D50 = 200 µm|Size,Volume %|50,10|100,40|200,40|400,10|800,0",
+    "a balance's readings": "No,Opening (mm),Sieve mass (g),Sieve + soil (g),Retained (g)"
+    "|20,0.8,300,300,0|40,0.4,310,313,3|70,0.2,305,317,12|140,0.1,290,302,12"
+    "|270,0.05,280,283,3|Pan,,280,280,0",
     "French": "Tamis (mm),Refus cumulé (%)|0.8,0|0.4,10|0.2,50|0.1,90|0.05,100",
     "German": "Sieb [µm],Rückstand [g]|800,0|400,3|200,12|100,12|50,3|Boden,0",
     "Spanish": "Tamaño superior (µm),Volumen (%)|50,0|100,10|200,40|400,40|800,10",
@@ -154,6 +157,19 @@ def test_records_are_not_averaged_unless_the_file_calls_them_repeats(save, text,
     assert psd["record_name"].values.tolist() == names
     with pytest.raises(InputError, match="several samples"):
         choose_records(psd, "x", ReferenceSettings())
+
+
+@pytest.mark.parametrize("label", ["Sieve", "Mesh", "Radius (um)", "Sieve (in)"])
+def test_numbers_that_may_be_no_diameters_are_refused(save, label):
+    with pytest.raises(InputError):
+        read_psd(save(rows_of(f"{label},Retained %|20,0|40,10|60,40|100,40|200,10")))
+
+
+def test_a_total_and_a_row_without_a_size_are_left_out_aloud(save):
+    psd = read_psd(save(rows_of("Sieve (um),Retained (g)|400,0|200,5|100,4|50,1|,3")))
+    assert "row 6: this row has no size" in psd.warnings
+    psd = read_psd(save(rows_of("No,1,2,4,8,16|1,0,10,50,90,100|Total,0,10,50,90,100")))
+    assert psd.sizes["record"] == 1 and "row 3" in psd.warnings
 
 
 def test_a_damaged_record_among_others_is_left_out_aloud(save):

@@ -22,6 +22,9 @@ _UNIT = r"(?: ?[(\[]?([num]m)[)\]]?)?"
 _SIZE_CELL = re.compile(
     rf"(?:pan ?\(?)?([<>]?)=? ?x?({_NUMBER}){_UNIT}(?: ?(?:-|–|to) ?({_NUMBER}){_UNIT})?\)?"
 )
+_NO_DIAMETER = re.compile(
+    r"\b(radius|rayon|phi|φ|inch(es)?)\b|[(\[]in[)\]]|^(us |astm )?mesh\W*(no|$)"
+)
 _ROLE_RANKS = {None: 0, "sizes": 1, "midpoints": 2, "edges": 3, "upper_edges": 3, "lower_edges": 4}
 
 
@@ -65,6 +68,7 @@ def find_axes(grid: Grid) -> list[Axis]:
     """The likeliest list of sizes, and those under the same label, in the file's order."""
     found = [axis for column in range(len(grid[0])) for axis in _axes_in(grid, column)]
 
+    found = [axis for axis in found if not _NO_DIAMETER.search(english(axis.label))]
     labelled = [axis for axis in found if axis.role]
     # Without a label, sizes are told from a cumulative curve by standing before the other numbers.
     first = labelled or [axis for axis in found if _leads(grid, axis)]
@@ -75,7 +79,7 @@ def find_axes(grid: Grid) -> list[Axis]:
     best = max(first, key=lambda axis: (min(len(axis.rows), enough), _ROLE_RANKS[axis.role]))
     in_line = (a for a in found if a.column == best.column or a.is_beside(best))
     same = [axis for axis in in_line if axis is best or (axis.label and axis.label == best.label)]
-    return sorted(same, key=lambda axis: (axis.header.stop, axis.rows.start, axis.column))
+    return sorted(same, key=lambda a: (min(b.rows.start for b in same if a.is_beside(b)), a.column))
 
 
 def _leads(grid: Grid, axis: Axis) -> bool:

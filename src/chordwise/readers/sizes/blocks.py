@@ -19,7 +19,7 @@ from chordwise.readers.tables.numbers import LARGEST, NumberReader
 from chordwise.readers.tables.table import Row, Table, quoted
 from chordwise.readers.tables.vocabulary import english_words
 
-_NO_VALUE = ("", "-", "na", "n/a", "nan", "#n/a")
+_NO_VALUE = ("", "-", "na", "n/a", "nan", "#n/a", "pan")
 _OPEN_CLASS = 50  # a last edge this many times the one before stands for "and above"
 
 
@@ -59,6 +59,9 @@ def find_blocks(table: Table, mark: DecimalMark) -> list[Block]:
     width = max(len(row.cells()) for row in table.rows)
     limits.check_limit(table.source, width * len(table.rows), limits.MAX_CELLS, "cells")
     grid = [row.cells(width) for row in table.rows]
+    for cells in grid:  # a pan is often named among the sieves' numbers, before their openings
+        if cells[1:2] in ([""], ["-"]) and english_words(cells[0]) == "pan":
+            cells[1] = "Pan"
     axes, blocks = find_axes(grid) if width else [], list[Block]()
     for axis in axes:
         limits.check_limit(table.source, len(axis.rows), limits.MAX_CHANNELS, "classes")
@@ -87,14 +90,16 @@ def _block(
     labels = {c: " ".join(filter(None, (grid[r][c] for r in axis.header))) for c in columns}
     own = cells.pop(axis.column)
     texts = [text for size in map(size_cell, own) if size for text in size.texts]
-    evidence = chain(texts, (cell.rstrip("% ") for column in cells.values() for cell in column))
-    numbers = NumberReader.for_cells(table, evidence, mark)
+    amounts = [cell.rstrip("% ") for column in cells.values() for cell in column]
+    # Sizes in a header are text to a spreadsheet, and can keep another decimal mark.
+    numbers = NumberReader.for_cells(table, chain(amounts, texts), mark)
+    size_reader = NumberReader.for_cells(table, chain(texts, amounts), mark)
     # The other edge of each class shows by repeating these sizes one row on.
-    other = next((c for c in cells if cells[c][:-1] == own[1:] or cells[c][1:] == own[:-1]), None)
+    other = next((c for c in cells if _follows(own, cells[c]) or _follows(cells[c], own)), None)
     if other is None and axis.role == "lower_edges":
         other = next((c for c in cells if class_role(labels[c]) == "upper_edges"), None)
     pair = {axis.column: own} | ({} if other is None else {other: cells.pop(other)})
-    sizes, edges, role, has_pan = _sizes(numbers, pair, rows)
+    sizes, edges, role, has_pan = _sizes(size_reader, pair, rows)
     units = [size.unit_um and 1.0 for size in map(size_cell, own) if size]
     units += [unit_in(axis.label), *(unit_in(labels[column]) for column in pair)]
     unit_um = next(filter(None, units), None)
@@ -112,6 +117,11 @@ def _block(
             series.append(Series(column, label, values, facts | named, damage))
     role = role or axis.role
     return Block(numbers, axis, rows, sizes, edges, role, unit_um, has_pan, series, around)
+
+
+def _follows(low: list[str], high: list[str]) -> bool:
+    pairs = zip(map(size_cell, low[1:]), map(size_cell, high), strict=False)
+    return all(one and other and one.value == other.value for one, other in pairs)
 
 
 def _is_name(cells: Sequence[str], label: str, axis: Axis) -> bool:

@@ -31,6 +31,7 @@ _CLEAR_LEAD = 1.5
 _SAME_RESULT = 0.02  # readings whose percentiles differ by less are no rivals
 _RECORDS_ASKED = 8
 _ANCHORS = ("midpoints", "lower_edges", "upper_edges")
+_MESH_NUMBERS = {*range(3, 21), *range(25, 85, 5), 100, 120, 140, 150, 170, 200, 230, 270, 325, 400}
 _SETTINGS = ("reference_shares", "channel_sizes", "reference_unit")
 
 Clue = tuple[float, str]
@@ -192,6 +193,9 @@ def _units(case: Case, settings: ReadingSettings) -> dict[str, list[Clue]]:
         return {settings.reference_unit: [(0, "reading.reference_unit is set")]}
     if block.unit_um:
         return {unit: [] for unit, scale in UNITS_UM.items() if scale == block.unit_um}
+    if case.is_sieved and set(sizes) <= _MESH_NUMBERS:
+        remedy = "Give the openings in µm or mm. If these are openings, set reading.reference_unit"
+        raise block.table.error("its sieves have no unit, and may be mesh numbers", remedy)
     if sizes[-1] > 150 or (len(sizes) > 25 and sizes[-1] > 20):
         return {"um": [(0, "no unit is given, and such sizes are usual only in µm")]}
     if case.is_sieved and sizes[0] < 5 and sizes[-1] > 0.2:

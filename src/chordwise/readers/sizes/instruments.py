@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from chordwise.readers.sizes.axes import size_cell
+from chordwise.readers.tables.leftovers import SUMMARY
 from chordwise.readers.tables.table import CELL_BREAK, Row, Table
 from chordwise.readers.tables.vocabulary import english_words
 
@@ -57,7 +57,7 @@ def _horiba(table: Table) -> Table | None:
     """Each row ends in groups of size, share and undersize, which the header names only once."""
     header = next((row for row in table.head if _group(row)), None)
     body = [row for row in table.rows if header and row.number > header.number and not _group(row)]
-    if header is None or not body or len(body[0].cells()) < len(header.cells()) + 9:
+    if header is None or all(len(row.cells()) < len(header.cells()) + 9 for row in body):
         return None
     group, names = _group(header), list[str]()
     for cell in header.cells()[: -len(group)]:
@@ -66,17 +66,12 @@ def _horiba(table: Table) -> Table | None:
         names.append(f"{names.pop()},{cell}" if is_rest else cell)
     rows, listed = [], list[str]()
     for row in body:
-        cells = row.cells()
-        start = len(names)
-        # The header can name more or fewer columns than the records fill.
-        if "" in cells[: start + 3] and all(map(size_cell, cells[start + 3 : start + 4])):
-            start = max(i + 1 for i, cell in enumerate(cells[: start + 3]) if not cell)
+        cells, start = row.cells(), len(names)
         sizes, shares = cells[start :: len(group)], cells[start + len(group) - 1 :: len(group)]
-        if sizes != listed[: len(sizes)]:
+        if sizes != listed[: len(sizes)] and not SUMMARY.fullmatch(english_words(cells[0])):
             rows.append(Row.of(row.number, [*names, "Diameter, upper (um)", *(listed := sizes)]))
-        described = (cells[:start] + [""] * len(names))[: len(names)]
         cut = ["cut short"] * (len(shares) < len(listed))
-        rows.append(Row.of(row.number, [*described, group[-1], *shares, *cut]))
+        rows.append(Row.of(row.number, [*row.cells(start), group[-1], *shares, *cut]))
     return replace(table, rows=rows)
 
 

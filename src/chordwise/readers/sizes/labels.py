@@ -63,7 +63,8 @@ class Meaning(NamedTuple):
 def meaning_of(label: str) -> Meaning | None:
     """None for a column that holds no amounts."""
     text = english_words(label)
-    if _NO_AMOUNT.search(text) or class_role(label):
+    is_tare = "sieve" in text and ("+" in label or not re.search("retained|pass|%| on ", text))
+    if _NO_AMOUNT.search(text) or class_role(label) or is_tare:
         return None
     forms = next((forms for mark, forms in _FORMS.items() if re.search(mark, english(label))), ())
     is_share = bool(re.search(r"%|\b(fraction|share)\b", text))

@@ -24,6 +24,7 @@ from chordwise.readers.sizes.readings import CUMULATIVE, Reading, classes, curve
 from chordwise.readers.sizes.size_curve import SizeCurve
 from chordwise.readers.tables.channels import extended_edges
 from chordwise.readers.tables.leftovers import left_out, unused_columns
+from chordwise.readers.tables.numbers import is_number
 from chordwise.readers.tables.table import Row
 from chordwise.readers.tables.vocabulary import english_words
 
@@ -100,7 +101,15 @@ def read_block(
         warnings += left_out(replace(table, turned_rows=()), rows, "is no measurement")
     else:
         warnings += unused_columns(table, [one.label for one in unused])
+        warnings += left_out(table, _unsized(block, chosen[0].column), "has no size")
     return records, warnings, "\n- ".join([str(reading), *reasons])
+
+
+def _unsized(block: Block, column: int) -> list[Row]:
+    """The rows that touch the classes and go on with their numbers."""
+    axis, rows = block.axis, block.table.rows
+    near = rows[axis.header.start + 1 : axis.header.stop][-1:] + rows[axis.rows.stop :][:1]
+    return [row for row in near if axis.role and is_number(row.cells(column + 1)[column])]
 
 
 def _label(block: Block, series: Series) -> str:
@@ -123,7 +132,8 @@ def _measured(block: Block) -> tuple[Meaning, list[Series]]:
         # People work out figures of their own under the instrument's records.
         is_working = has_names and not (name or block.axis.header or is_proven(block, one))
         meaning = meaning_of(_label(block, one))
-        if meaning and not is_working and not _STATISTIC.fullmatch(english_words(name or "")):
+        names = map(english_words, [name or "", next(iter(one.facts.values()), "")])
+        if meaning and not is_working and not any(map(_STATISTIC.fullmatch, names)):
             groups.setdefault((meaning, cumulative_form(one.values)[0]), []).append(one)
     if not groups:
         remedy = "Give a column such as volume_percent beside the sizes"
