@@ -166,8 +166,10 @@ def test_numbers_that_may_be_no_diameters_are_refused(save, label):
 
 
 def test_a_total_and_a_row_without_a_size_are_left_out_aloud(save):
-    psd = read_psd(save(rows_of("Sieve (um),Retained (g)|400,0|200,5|100,4|50,1|,3")))
-    assert "row 6: this row has no size" in psd.warnings
+    sieves = "Sieve (um),Retained (g)|400,0|200,5|100,4|50,1|"
+    assert "row 6: this row has no size" in read_psd(save(rows_of(sieves + ",10"))).warnings
+    with pytest.raises(InputError, match="row 6: an amount without a size may be the pan's"):
+        read_psd(save(rows_of(sieves + "Fines,3")))
     psd = read_psd(save(rows_of("No,1,2,4,8,16|1,0,10,50,90,100|Total,0,10,50,90,100")))
     assert psd.sizes["record"] == 1 and "row 3" in psd.warnings
 

@@ -19,12 +19,12 @@ from chordwise.readers.sizes.evidence import (
     mismatch,
 )
 from chordwise.readers.sizes.instruments import VENDORS
-from chordwise.readers.sizes.labels import Meaning, meaning_of
+from chordwise.readers.sizes.labels import Meaning, meaning_of, percentile_in
 from chordwise.readers.sizes.readings import CUMULATIVE, Reading, classes, curve_of, shortfall
 from chordwise.readers.sizes.size_curve import SizeCurve
 from chordwise.readers.tables.channels import extended_edges
 from chordwise.readers.tables.leftovers import left_out, unused_columns
-from chordwise.readers.tables.numbers import is_number
+from chordwise.readers.tables.numbers import is_number, small_number
 from chordwise.readers.tables.table import Row
 from chordwise.readers.tables.vocabulary import english_words
 
@@ -70,6 +70,8 @@ def read_block(
     stated = [facts.percentiles(block, one, is_only and len(chosen) == 1) for one in chosen]
     case = Case(block, chosen, meaning, stated, sieved, VENDORS[vendor][1] if vendor else None)
     reading, reasons = decide(case, settings)
+    if sieved and reading.form == "in_class" and not (block.has_pan or is_proven(block, chosen[0])):
+        _refuse_unnamed_pan(block, chosen[0])
     # Sympatec names its weighting in a subscript, which some code pages lose.
     usual = "volume" if sieved or vendor not in (None, "Sympatec") else None
     records, faults = [], []
@@ -109,7 +111,17 @@ def _unsized(block: Block, column: int) -> list[Row]:
     """The rows that touch the classes and go on with their numbers."""
     axis, rows = block.axis, block.table.rows
     near = rows[axis.header.start + 1 : axis.header.stop][-1:] + rows[axis.rows.stop :][:1]
-    return [row for row in near if axis.role and is_number(row.cells(column + 1)[column])]
+    near = near if axis.role or is_sieved(block) else []
+    return [row for row in near if is_number(row.cells(column + 1)[column])]
+
+
+def _refuse_unnamed_pan(block: Block, series: Series) -> None:
+    """Leaving out a pan would move every percentile."""
+    for row in _unsized(block, series.column):
+        amount = small_number(row.cells(series.column + 1)[-1]) or 0
+        if 0 < amount < 0.9 * np.nansum(series.values) and not percentile_in(row.cells(1)[0]):
+            remedy = "Write Pan in place of its size, or remove it"
+            raise block.table.error("an amount without a size may be the pan's", remedy, row)
 
 
 def _label(block: Block, series: Series) -> str:

@@ -15,8 +15,9 @@ _TRANSLATIONS = {
     "particle": "particule particules partikel particula particulas grains grano grao graos korn",
     "class": "classe klasse kornklasse grossenklasse clase",
     "sieve": "tamis maille ouverture sieb siebweite maschenweite sieboffnung tamiz malla abertura "
-    "peneira peneiro malha",
-    "pan": "fond boden schale siebboden auffangschale fondo bandeja fundo prato receiver bottom",
+    "apertura peneira peneiro malha",
+    "pan": "fond boden schale siebboden auffangschale fondo bandeja fundo prato receiver bottom "
+    "receptaculo",
     "lower": "inferieur inferieure inf untere unten untergrenze von inferior desde",
     "upper": "superieur superieure sup obere oben obergrenze bis superior hasta ate",
     "midpoint": "milieu mitte klassenmitte centro medio",
