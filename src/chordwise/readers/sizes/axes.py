@@ -39,7 +39,8 @@ class SizeCell(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def size_cell(cell: str) -> SizeCell | None:
-    if (value := small_number(cell)) is not None:
+    is_plain = len(cell) < 30 and cell.isascii() and cell.replace(".", "", 1).isdigit()
+    if (value := float(cell) if is_plain else small_number(cell)) is not None:
         return SizeCell(value, (cell,))
     if (text := english(cell).strip()) == "pan":
         return SizeCell(0, ("0",), "<")

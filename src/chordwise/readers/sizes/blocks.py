@@ -16,7 +16,7 @@ from chordwise.readers.sizes.labels import class_role
 from chordwise.readers.tables import limits
 from chordwise.readers.tables.channels import Role, joined_edges, unit_in
 from chordwise.readers.tables.numbers import LARGEST, NumberReader
-from chordwise.readers.tables.table import Row, Table, quoted
+from chordwise.readers.tables.table import CELL_BREAK, Row, Table, quoted
 from chordwise.readers.tables.vocabulary import english_words
 
 _NO_VALUE = ("", "-", "na", "n/a", "nan", "#n/a", "pan")
@@ -56,13 +56,13 @@ class Block:
 
 def find_blocks(table: Table, mark: DecimalMark) -> list[Block]:
     """One for each table under or beside another. A long list that was wrapped is one table."""
-    width = max(len(row.cells()) for row in table.rows)
+    width = max(row.text.rstrip().count(CELL_BREAK) for row in table.rows) + 1
     limits.check_limit(table.source, width * len(table.rows), limits.MAX_CELLS, "cells")
     grid = [row.cells(width) for row in table.rows]
     for cells in grid:  # a pan is often named among the sieves' numbers, before their openings
         if cells[1:2] in ([""], ["-"]) and english_words(cells[0]) == "pan":
             cells[1] = "Pan"
-    axes, blocks = find_axes(grid) if width else [], list[Block]()
+    axes, blocks = find_axes(grid), list[Block]()
     for axis in axes:
         limits.check_limit(table.source, len(axis.rows), limits.MAX_CHANNELS, "classes")
         level = [a.column for a in axes if a.is_beside(axis)]

@@ -1,6 +1,7 @@
 """What the labels of a size distribution say. They are evidence, and decide nothing alone."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from chordwise.readers.tables.channels import Role, size_role
@@ -71,6 +72,7 @@ def meaning_of(label: str) -> Meaning | None:
     return Meaning(forms, weighting_in(label), is_share, bool(SUMMARY.search(text)))
 
 
+@lru_cache(maxsize=4096)
 def class_role(label: str) -> Role | None:
     """As `size_role`, with the words that particle sizers and sieves use."""
     text = english_words(label)
@@ -93,6 +95,7 @@ def weighting_in_titles(titles: list[str]) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def percentile_in(label: str) -> tuple[int, str | None] | None:
     """The percentage and the weighting of a label such as `Dv(50)`."""
     if not (found := _PERCENTILE.fullmatch(english_words(label))):

@@ -82,7 +82,7 @@ def read_block(
         except InputError as fault:
             faults.append(fault)
             continue
-        by = {found.weighting for found in own if mismatch(curve, found, reading.unit)[0] < 0.03}
+        by = (found.weighting for found in own if mismatch(curve, found, reading.unit)[0] < 0.03)
         weighting = weighting or next(filter(None, by), usual)
         doubts = dict(_doubts(case, series, reading, curve))
         doubts |= _contradictions(curve, own, weighting, reading)

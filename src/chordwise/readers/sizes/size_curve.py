@@ -32,8 +32,8 @@ class SizeCurve:
 
     def sizes_um(self, percents: tuple[float, ...] = PERCENTS) -> Floats:
         """Percentiles; NaN for those outside the classes."""
-        shares = np.diff(self.undersize, prepend=0, append=1)
-        return percentiles_um(np.pad(self.edges_um, 1, constant_values=np.nan), shares, percents)
+        shares = np.diff(np.concatenate([[0], self.undersize, [1]]))
+        return percentiles_um(np.concatenate([[np.nan], self.edges_um, [np.nan]]), shares, percents)
 
     def undersize_at(self, sizes_um: Floats) -> Floats:
         return np.interp(np.log(sizes_um), np.log(self.edges_um), self.undersize)
