@@ -28,7 +28,7 @@ def best_blocks(tables: Sequence[Table], settings: ReadingSettings) -> list[Bloc
     """Of each worksheet, as it stands and turned, the one whose numbers show most."""
     found, faults = [], []
     for index, table in enumerate(map(as_plain_table, tables)):
-        for view in () if _has_chord_sizes(table) else (table, table.turned()):
+        for view in () if _has_chord_sizes(table) else (table.turned(), table):
             try:
                 blocks = find_blocks(view, settings.decimal_mark)
             except InputError as fault:
@@ -39,6 +39,8 @@ def best_blocks(tables: Sequence[Table], settings: ReadingSettings) -> list[Bloc
                 # Among many columns, one can add up by chance.
                 is_shown = share > (0 if is_labelled else 0.3)
                 found.append(((is_shown, -index, is_labelled, share, len(blocks[0].sizes)), blocks))
+                if share == 1 and vendor_of(blocks[0]):
+                    break  # the other direction cannot do better
     rank, blocks = max(found, key=lambda pair: pair[0], default=((False, 0, False), []))
     if faults and not (rank[0] and (rank[2] or len(blocks[0].series) > 1)):
         raise faults[0]
