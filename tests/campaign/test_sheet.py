@@ -10,7 +10,7 @@ from chordwise.core.errors import InputError
 
 def test_a_sheet_as_a_german_excel_saves_it(save):
     text = (
-        "Campaign 7, March\n\nSample ;CLD;Images;Pixel size (µm);Aspect ratio;Mode;Notes\n"
+        "Campaign 7, March\n\nSample ;CLD;Images;Pixel size (µm);Aspect ratio;Mode;Operator\n"
         "001;data\\a.csv;;;0,25;Series;first\n# a comment\nNA;;frames;1,075\nProbe ä 3;c.csv\n"
     )
     sheet = read_sheet(save(text, encoding="cp1252"))
@@ -20,7 +20,7 @@ def test_a_sheet_as_a_german_excel_saves_it(save):
         SampleRow("Probe ä 3", cld=Path("c.csv"), row=7),
     )
     assert len(sheet.warnings) == 2
-    assert "'Notes'" in sheet.warnings[0] and "cp1252" in sheet.warnings[1]
+    assert "'Operator'" in sheet.warnings[0] and "cp1252" in sheet.warnings[1]
 
 
 @pytest.mark.parametrize(

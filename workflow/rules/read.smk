@@ -44,6 +44,10 @@ rule read_frames:
             lambda sample: bool(sample.row.mode != "steady" or sample.period)
             and times_digest(sample.row.images)
         ),
+        # A subset could lose the frames that have a mask, or a partner from the other camera.
+        all_needed=plan.of_sample(
+            lambda sample: bool(sample.settings.detection.masks or sample.row.images_right)
+        ),
         library=plan.library,
     script:
         "../../scripts/read_frames.py"

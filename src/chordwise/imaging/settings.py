@@ -27,6 +27,9 @@ class FrameSettings(Section):
         gt=0,
         le=86400,
     )
+    most_analysed: int | None = setting(
+        1200, "Frames analysed at most, spread evenly over the time; null analyses them all", ge=1
+    )
 
 
 @dataclass(frozen=True)
