@@ -40,6 +40,8 @@ frames:
   first_frame_time: null
   # Real seconds between frames, as in a time-lapse video; null reads it from the files
   interval_s: null
+  # Frames analysed at most, spread evenly over the time; null analyses them all
+  most_analysed: 1200
 
 # Finding objects in the frames.
 detection:
