@@ -79,19 +79,26 @@ shapes:
 
 # The model particle of the bayes estimator.
 shape_model:
-  # ellipse, prism, or outline (the frames' mean outline). auto picks what the frames show, and
-  # ellipse without frames
+  # ellipse, prism, plate, or outline (the frames' mean outline). auto picks what the frames show,
+  # and ellipse without frames
   habit: auto
   # Slope of a prism's end faces in degrees, 0 for square ends. Null takes it from the frames, and
   # 45 without frames
   cap_slope_deg: null
+  # A plate's thickness / width. Null takes it from the frames if the plates tumble, and otherwise
+  # leaves it unknown
+  thickness_ratio: null
 
-# How the probe departs from geometry. Null estimates a value from the chords.
+# How the probe departs from geometry. Null learns a value from the data.
 probe:
-  # Share of chords that rough or clear surfaces split in two
+  # Declares a geometric probe, which splits this share of the chords in two and no more
   split_share: null
   # Chord length at which the probe misses every second chord, um; 0 for no loss
   half_seen_chord_um: null
+  # A calibration.nc from another campaign, made with this probe and this material
+  calibration: null
+  # Learn the response from the sheet's reference, which then validates nothing
+  calibrate_on_reference: false
 
 # Samples whose mode is series.
 series:

@@ -9,7 +9,7 @@ from chordwise.reports.tables import EVENT_COLUMNS, event_rows, trend_rows, writ
 
 with running(globals()) as job:
     stages = job.read("cld"), job.read("prior"), job.read("matrices"), job.read("final")
-    trend = follow_run(*stages, job.settings("series", SeriesSettings), job.progress)
+    trend = follow_run(*stages, job.settings("series", SeriesSettings), job.progress, job.threads)
     if (log := job.read_optional("process_log")) is not None:
         trend = with_conditions(trend, log, job.settings("log", LogSettings).clock_offset_s)
     job.write(trend, "dataset")

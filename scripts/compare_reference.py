@@ -12,7 +12,9 @@ with running(globals()) as job:
     settings = job.settings("reference", ReferenceSettings)
     records = choose_records(job.read("records"), job.sample, settings)
     results = job.read_results()[job.sample]
-    comparison = compare(results, records, settings, job.read_optional("repeats"))
+    comparison = compare(
+        results, records, settings, job.read_optional("repeats"), job.params.calibrated_on
+    )
     job.write(comparison, "dataset")
     write_csv(Path(job.output.table), comparison_rows(comparison))
     save_panels([reference_panel(comparison)], Path(job.output.figures))

@@ -1,10 +1,10 @@
 from chordwise.campaign.job import running
 from chordwise.core.caveats import with_warnings
-from chordwise.shape.image_sizes import sizes_from_images
+from chordwise.shape.image_sizes import sizes_from_images, untilted
 from chordwise.shape.time_windows import latest_objects
 
 with running(globals()) as job:
-    shapes = job.read("shapes")
+    shapes = untilted(job.read("shapes"), job.read("prior"))
     if job.series and "time" in shapes:
         latest = latest_objects(shapes)
         note = (
@@ -13,4 +13,4 @@ with running(globals()) as job:
         )
         if latest.sizes["object"] < shapes.sizes["object"]:
             shapes = with_warnings(latest, [note])
-    job.write(sizes_from_images(shapes, job.tumbling))
+    job.write(sizes_from_images(shapes))

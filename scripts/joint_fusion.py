@@ -1,3 +1,4 @@
+from chordwise.campaign.calibrations import calibration_of
 from chordwise.campaign.job import running
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.fusion.joint import joint_sizes
@@ -5,4 +6,5 @@ from chordwise.fusion.joint import joint_sizes
 with running(globals()) as job:
     chords = job.read("cld"), job.read("prior"), job.read("matrices"), job.read("by_chords")
     light = job.read("scattering"), job.read("spheres")
-    job.write(joint_sizes(*chords, *light, job.settings("probe", ProbeSettings), job.series))
+    probe = job.settings("probe", ProbeSettings)
+    job.write(joint_sizes(*chords, *light, probe, job.series, calibration_of(job)))

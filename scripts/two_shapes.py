@@ -16,7 +16,7 @@ from chordwise.reports.tables import write_csv
 
 with running(globals()) as job:
     settings = job.settings("two_shapes", TwoShapesSettings), job.settings("probe", ProbeSettings)
-    found = separate_shapes(job.read("cld"), *settings, job.tumbling)
+    found = separate_shapes(job.read("cld"), *settings, job.tumbling, job.read("one_shape"))
     job.write(found, "dataset")
     caveats = {"warnings": " | ".join(warnings_of(found))}
     write_csv(Path(job.output.table), (row | caveats for row in table_rows(found, SHARE_COLUMNS)))

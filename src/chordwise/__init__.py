@@ -11,11 +11,19 @@ from chordwise.core.installation import snakefile
 from chordwise.core.version import __version__
 
 if TYPE_CHECKING:
-    from chordwise.api import invert, invert_series, measure_frames, open_result, read_cld
+    from chordwise.api import (
+        calibrate,
+        invert,
+        invert_series,
+        measure_frames,
+        open_result,
+        read_cld,
+    )
 
 __all__ = [
     "InputError",
     "__version__",
+    "calibrate",
     "invert",
     "invert_series",
     "measure_frames",

@@ -1,20 +1,27 @@
 """The Python API, for notebooks. `settings` takes what config.yaml does, as nested dicts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
 import xarray as xr
 
+from chordwise.campaign.calibrations import checked_calibration, stored_calibration
 from chordwise.campaign.config import checked_settings
-from chordwise.campaign.in_memory import estimate_sizes, estimate_trend, measure_folder
+from chordwise.campaign.in_memory import (
+    calibrate_on_frames,
+    estimate_sizes,
+    estimate_trend,
+    measure_folder,
+)
 from chordwise.campaign.settings import Settings
-from chordwise.campaign.store import open_stage
+from chordwise.campaign.store import open_stage, write_stage
 from chordwise.core.errors import InputError
 from chordwise.readers.chords import cld as cld_reader
+from chordwise.shape.settings import TUMBLING
 
-Orientation = Literal["flat", "random"]
+Orientation = Literal["auto", "flat", "random"]
 
 
 def read_cld(path: str | PathLike[str], *, settings: Mapping[str, Any] | None = None) -> xr.Dataset:
@@ -65,7 +72,8 @@ def invert(
     shapes: xr.Dataset | None = None,
     *,
     aspect_ratio: float | None = None,
-    orientation: Orientation = "flat",
+    orientation: Orientation = "auto",
+    calibration: xr.Dataset | str | PathLike[str] | None = None,
     method: Literal["bayes", "method1", "method2"] = "bayes",
     settings: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
@@ -79,8 +87,10 @@ def invert(
         Measured objects, as `measure_frames` returns them.
     aspect_ratio : float, optional
         Width / length, for when there are no `shapes`.
-    orientation : {"flat", "random"}
-        Whether long axes lie in the window's plane, or tumble.
+    orientation : {"auto", "flat", "random"}
+        Whether long axes lie in the window's plane, or tumble. "auto" asks the silhouettes.
+    calibration : xarray.Dataset, str or path, optional
+        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
     method : {"bayes", "method1", "method2"}
         The recommended estimator, or a published one.
     settings : mapping, optional
@@ -102,8 +112,8 @@ def invert(
         raise InputError("method", f"{method!r} is unknown", "Use bayes, method1 or method2")
     if method == "method2" and shapes is None:
         raise InputError("method", "method2 needs shapes", "Pass those from measure_frames")
-    tumbling = orientation == "random"
-    return estimate_sizes(method, cld, shapes, aspect_ratio, _checked(settings), tumbling)
+    known = _checked(settings), TUMBLING[orientation], _opened(calibration)
+    return estimate_sizes(method, cld, shapes, aspect_ratio, *known)
 
 
 def invert_series(
@@ -111,7 +121,8 @@ def invert_series(
     shapes: xr.Dataset | None = None,
     *,
     aspect_ratio: float | None = None,
-    orientation: Orientation = "flat",
+    orientation: Orientation = "auto",
+    calibration: xr.Dataset | str | PathLike[str] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """A size distribution with intervals for each scan, by the bayes method.
@@ -124,8 +135,10 @@ def invert_series(
         Measured objects, as `measure_frames` returns them.
     aspect_ratio : float, optional
         Width / length, for when there are no `shapes`.
-    orientation : {"flat", "random"}
-        Whether long axes lie in the window's plane, or tumble.
+    orientation : {"auto", "flat", "random"}
+        Whether long axes lie in the window's plane, or tumble. "auto" asks the silhouettes.
+    calibration : xarray.Dataset, str or path, optional
+        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
     settings : mapping, optional
         Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
 
@@ -136,7 +149,47 @@ def invert_series(
         distribution.
     """
     _check_inputs(cld, shapes, aspect_ratio, orientation)
-    return estimate_trend(cld, shapes, aspect_ratio, _checked(settings), orientation == "random")
+    known = _checked(settings), TUMBLING[orientation], _opened(calibration)
+    return estimate_trend(cld, shapes, aspect_ratio, *known)
+
+
+def calibrate(
+    samples: Iterable[tuple[xr.Dataset, xr.Dataset]],
+    *,
+    orientation: Orientation = "auto",
+    save_to: str | PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """Learn how a probe responds to one material, for use on chords that come without frames.
+
+    Parameters
+    ----------
+    samples : iterable of (xarray.Dataset, xarray.Dataset)
+        The chords and the shapes of each steady sample. Two sizes are better than one.
+    orientation : {"auto", "flat", "random"}
+        Whether long axes lie in the window's plane, or tumble. "auto" asks the silhouettes.
+    save_to : str or path, optional
+        A netCDF file to write, for `probe.calibration` or ``chordwise invert --calibration``.
+    settings : mapping, optional
+        Keys of config.yaml as nested dicts.
+
+    Returns
+    -------
+    xarray.Dataset
+        The response with its errors, `calibrated_dv50_um`, and the material's shape.
+    """
+    pairs = list(samples)
+    if not pairs or any(not isinstance(pair, tuple | list) or len(pair) != 2 for pair in pairs):
+        raise InputError("samples", "they are not pairs", "Pass [(cld, shapes), ...]")
+    for cld, shapes in pairs:
+        _check_inputs(cld, shapes, None, orientation)
+    calibration = calibrate_on_frames(pairs, _checked(settings), TUMBLING[orientation])
+    if "response_mean" not in calibration:
+        cause = "the frames of none of them agree with their chords"
+        raise InputError("samples", cause, "Check the pixel size, and that both saw one slurry")
+    if save_to is not None:
+        write_stage(calibration, Path(save_to))
+    return calibration
 
 
 def open_result(campaign: str | PathLike[str], sample: str, name: str = "bayes") -> xr.Dataset:
@@ -164,6 +217,12 @@ def open_result(campaign: str | PathLike[str], sample: str, name: str = "bayes")
     return open_stage(folder / f"{name}.nc")
 
 
+def _opened(calibration: xr.Dataset | str | PathLike[str] | None) -> xr.Dataset | None:
+    if isinstance(calibration, xr.Dataset):
+        return checked_calibration(calibration, "calibration")
+    return None if calibration is None else stored_calibration(Path(calibration))
+
+
 def _checked(settings: Mapping[str, Any] | None) -> Settings:
     return checked_settings(settings or {}, "settings")
 
@@ -183,5 +242,5 @@ def _check_inputs(
     if aspect_ratio is not None and (shapes is not None or not 0 < aspect_ratio <= 1):
         remedy = "Give width / length, above 0 and at most 1, and only when there are no shapes"
         raise InputError("aspect_ratio", f"{aspect_ratio} cannot be used", remedy)
-    if orientation not in ("flat", "random"):
-        raise InputError("orientation", f"{orientation!r} is unknown", "Use flat or random")
+    if orientation not in TUMBLING:
+        raise InputError("orientation", f"{orientation!r} is unknown", "Use auto, flat or random")

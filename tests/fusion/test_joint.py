@@ -2,16 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
 
 from chordwise.chords.bayes.estimator import estimate
-from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.core.caveats import warnings_of
 from chordwise.diffraction.matrix import sphere_matrices
 from chordwise.diffraction.optical_bench import bench_of, with_optics
 from chordwise.diffraction.settings import DiffractionSettings
-from chordwise.fusion.frames import FrameLikelihood
 from chordwise.fusion.joint import joint_sizes
 from chordwise.reports.figures.fusion import sensors_panel
 from chordwise.shape.prior import shape_prior
@@ -45,7 +43,7 @@ def fuse(spheres, cld_of, shapes_of, rng):
         shapes = framed and shapes_of(framed, 150, rng, area)
         prior = shape_prior(shapes, ratio, ShapeModelSettings(), lit.tumbling, series)
         chords = cld, prior, chord_matrices(cld, prior)
-        alone = estimate(*chords, ProbeSettings(), SeriesSettings() if series else None)
+        alone = estimate(*chords, ProbeSettings(), series)
         settings = DiffractionSettings(particle_index=1.59)
         light = with_optics(instrument.measure(lit, rng), settings)
         return alone, joint_sizes(*chords, alone, light, spheres, ProbeSettings(), series)
@@ -114,11 +112,3 @@ def test_a_series_is_fused_at_its_last_scan(fuse):
     assert joint["sensors_agree"]
     assert joint["dv50_um"] == pytest.approx(90 * np.exp(0.27), rel=0.03)
     assert any(m.startswith("Scattering taken as the end") for m in warnings_of(joint))
-
-
-def test_the_frames_push_down_the_slope_of_their_cost(rng):
-    visible = np.append(0, rng.random(7))
-    objects = rng.integers(1, 20, 8) * (visible > 0)
-    frames, log_number = FrameLikelihood(visible, objects, objects), rng.normal(size=8)
-    slope = approx_fprime(log_number, lambda x: frames(np.exp(x))[0], 1e-7)
-    assert frames(np.exp(log_number))[1] == pytest.approx(slope, abs=1e-4)

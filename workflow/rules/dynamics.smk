@@ -22,6 +22,7 @@ rule two_shapes:
     """Each of two shapes' distribution through a series, and its share of the volume."""
     input:
         cld=stage("cld"),
+        one_shape=result("bayes"),
     output:
         dataset="results/{sample}/two_shapes.nc",
         table="results/{sample}/two_shapes.csv",

@@ -29,6 +29,7 @@ rule joint_fusion:
         prior=stage("bayes_prior"),
         matrices=stage("bayes_matrix"),
         by_chords=result("bayes"),
+        calibration=materials.calibration,
         scattering=stage("scattering"),
         spheres=stage("scattering_matrix"),
     output:
@@ -43,6 +44,7 @@ rule joint_fusion:
         runtime=10,
     params:
         settings=plan.settings("probe", columns=("mode",)),
+        stored_calibration=materials.stored,
         library=plan.library,
     script:
         "../../scripts/joint_fusion.py"

@@ -24,6 +24,7 @@ rule bayes_inversion:
         cld=stage("cld"),
         prior=stage("bayes_prior"),
         matrices=stage("bayes_matrix"),
+        calibration=materials.calibration,
     output:
         result("bayes"),
     log:
@@ -37,9 +38,7 @@ rule bayes_inversion:
     params:
         settings=plan.settings("probe", columns=("mode",)),
         two_shapes=plan.of_sample(lambda sample: sample.settings.two_shapes.wanted),
-        average_scans=plan.of_sample(
-            lambda sample: sample.has_trend and sample.settings.series.average_scans
-        ),
+        stored_calibration=materials.stored,
         library=plan.library,
     script:
         "../../scripts/bayes_inversion.py"
@@ -49,6 +48,7 @@ rule image_sizes:
     """The size distribution from the frames alone."""
     input:
         shapes=stage("shapes"),
+        prior=stage("bayes_prior"),
     output:
         result("images"),
     log:
@@ -60,7 +60,7 @@ rule image_sizes:
         mem_mb=1000,
         runtime=10,
     params:
-        settings=plan.settings(columns=("orientation", "mode")),
+        settings=plan.settings(columns=("mode",)),
         library=plan.library,
     script:
         "../../scripts/image_sizes.py"

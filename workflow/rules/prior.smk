@@ -23,6 +23,7 @@ rule bayes_prior:
     """The distribution of aspect ratio at each length, and through time."""
     input:
         shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
+        calibration=materials.shape_lender,
     output:
         stage("bayes_prior"),
     log:
@@ -35,6 +36,7 @@ rule bayes_prior:
         runtime=10,
     params:
         settings=plan.settings("shape_model", columns=("aspect_ratio", "orientation", "mode")),
+        stored_calibration=materials.stored,
         library=plan.library,
     script:
         "../../scripts/bayes_prior.py"

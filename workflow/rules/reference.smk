@@ -44,6 +44,7 @@ rule compare_reference:
         runtime=10,
     params:
         settings=plan.settings("reference"),
+        calibrated_on=plan.of_sample(on_reference),
         library=plan.library,
     script:
         "../../scripts/compare_reference.py"

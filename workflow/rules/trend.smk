@@ -20,7 +20,7 @@ rule bayes_trend:
         sample=plan.named(lambda sample: sample.has_trend),
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4
     resources:
         mem_mb=4000,
         runtime=120,
@@ -35,6 +35,7 @@ rule image_trend:
     """Sizes through a series that has frames and no chords."""
     input:
         shapes=stage("shapes"),
+        prior=stage("bayes_prior"),
         process_log=plan.where(lambda sample: sample.row.log, stage("log")),
     output:
         dataset="results/{sample}/trend.nc",
@@ -50,7 +51,7 @@ rule image_trend:
         mem_mb=2000,
         runtime=10,
     params:
-        settings=plan.settings("log", columns=("orientation",)),
+        settings=plan.settings("log"),
         library=plan.library,
     script:
         "../../scripts/image_trend.py"

@@ -1,12 +1,16 @@
 """The workflow's stages chained in memory, for one sample with no campaign."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
 from tqdm import tqdm
 
+from chordwise.campaign.calibrations import stored_calibration
 from chordwise.campaign.settings import Settings
+from chordwise.chords.bayes.calibration import calibrate
+from chordwise.chords.bayes.data import sample_data
 from chordwise.chords.bayes.estimator import estimate
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.chords.measured import representative_cld
@@ -20,7 +24,7 @@ from chordwise.imaging.frames.pixel_size import settle_pixel_size
 from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.process.trends.selection import select_scans
 from chordwise.process.trends.series import follow_run
-from chordwise.shape.image_sizes import sizes_from_images
+from chordwise.shape.image_sizes import sizes_from_images, untilted
 from chordwise.shape.prior import shape_prior
 
 
@@ -30,15 +34,23 @@ def estimate_sizes(
     shapes: xr.Dataset | None,
     aspect_ratio: float | None,
     settings: Settings,
-    tumbling: bool = False,
+    tumbling: bool | None = None,
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """One method's result for a steady sample. `methods_for` says which methods the data allows."""
     cld = select_scans(cld, series=False, settings=settings.scans)
     if method == "bayes":
-        prior = shape_prior(shapes, aspect_ratio, settings.shape_model, tumbling)
-        return estimate(cld, prior, chord_matrices(cld, prior), settings.probe)
+        calibration = (
+            stored_calibration(settings.probe.calibration) if calibration is None else calibration
+        )
+        prior = shape_prior(
+            shapes, aspect_ratio, settings.shape_model, tumbling, False, calibration
+        )
+        return estimate(cld, prior, chord_matrices(cld, prior), settings.probe, False, calibration)
     if method == "images" and shapes is not None:
-        return sizes_from_images(shapes, tumbling)
+        return sizes_from_images(
+            untilted(shapes, shape_prior(shapes, None, settings.shape_model, tumbling))
+        )
     if method == "method2" and shapes is not None:
         prior = method2_prior(shapes, settings.method2)
     else:
@@ -52,16 +64,32 @@ def estimate_trend(
     shapes: xr.Dataset | None,
     aspect_ratio: float | None,
     settings: Settings,
-    tumbling: bool = False,
+    tumbling: bool | None = None,
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Every scan's sizes, with the warnings of the run's headline."""
     cld = select_scans(cld, series=True, settings=settings.scans)
-    prior = shape_prior(shapes, aspect_ratio, settings.shape_model, tumbling, series=True)
+    calibration = (
+        stored_calibration(settings.probe.calibration) if calibration is None else calibration
+    )
+    prior = shape_prior(shapes, aspect_ratio, settings.shape_model, tumbling, True, calibration)
     matrices = chord_matrices(cld, prior)
-    final = estimate(cld, prior, matrices, settings.probe, settings.series)
+    final = estimate(cld, prior, matrices, settings.probe, True, calibration)
     return with_warnings(
         follow_run(cld, prior, matrices, final, settings.series), warnings_of(final)
     )
+
+
+def calibrate_on_frames(
+    samples: Sequence[tuple[xr.Dataset, xr.Dataset]], settings: Settings, tumbling: bool | None
+) -> xr.Dataset:
+    """From steady samples, each as its chords and its shapes."""
+    data = []
+    for scans, shapes in samples:
+        cld = select_scans(scans, series=False, settings=settings.scans)
+        prior = shape_prior(shapes, None, settings.shape_model, tumbling)
+        data.append(sample_data(cld, prior, chord_matrices(cld, prior), series=False))
+    return calibrate(data, settings.probe)
 
 
 def measure_folder(folder: Path, pixel_size_um: float | None, settings: Settings) -> xr.Dataset:

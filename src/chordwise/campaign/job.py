@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import gc
+import json
 import sys
 import time
 import traceback
@@ -19,6 +20,7 @@ from chordwise.campaign.receipts import issuing_receipts
 from chordwise.core.caveats import warnings_of
 from chordwise.core.errors import InputError, storage_error
 from chordwise.core.provenance import Provenance
+from chordwise.shape.settings import TUMBLING
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -72,13 +74,20 @@ class Job:
         return self.column("mode") == "series"
 
     @property
-    def tumbling(self) -> bool:
-        return self.column("orientation") == "random"
+    def tumbling(self) -> bool | None:
+        """None leaves it to the silhouettes."""
+        return TUMBLING[self.column("orientation")]
 
     def read(self, name: str) -> xr.Dataset:
         """An earlier stage. Its settings and input hashes pass on to what this job writes."""
         dataset = self._store.open_stage(Path(self.input[name]))
         self.provenance.include(dataset.attrs)
+        return dataset
+
+    def read_of_another(self, path: str) -> xr.Dataset:
+        """Another sample's stage. Its input hashes pass on, but not its settings."""
+        dataset = self._store.open_stage(Path(path))
+        self.provenance.input_hashes.update(json.loads(dataset.attrs["input_hashes"]))
         return dataset
 
     def read_optional(self, name: str) -> xr.Dataset | None:

@@ -30,10 +30,16 @@ from chordwise.imaging.frames.files import has_tiffs
 )
 @click.option(
     "--orientation",
-    type=click.Choice(["flat", "random"]),
-    default="flat",
+    type=click.Choice(["auto", "flat", "random"]),
+    default="auto",
     show_default=True,
-    help="Whether particles lie along the window or tumble.",
+    help="Whether particles lie along the window or tumble. auto asks the frames.",
+)
+@click.option(
+    "--calibration",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="A campaign's calibration.nc for this probe and material. It also lends its shape.",
 )
 @click.option(
     "--config",
@@ -54,6 +60,7 @@ def invert(
     images: Path | None,
     pixel_size: float | None,
     orientation: str,
+    calibration: Path | None,
     config: Path | None,
     output: Path | None,
 ) -> None:
@@ -68,6 +75,7 @@ def invert(
 
     from tqdm import tqdm
 
+    from chordwise.campaign.calibrations import stored_calibration
     from chordwise.campaign.config import read_config
     from chordwise.campaign.in_memory import estimate_sizes, measure_folder
     from chordwise.campaign.settings import Settings
@@ -76,13 +84,15 @@ def invert(
     from chordwise.reports.figures.canvas import save_figure
     from chordwise.reports.figures.sizes import sizes_and_fit
     from chordwise.reports.tables import distribution_rows, summary_rows, write_csv
+    from chordwise.shape.settings import TUMBLING
 
     settings = read_config(config).settings if config else Settings()
     cld = read_cld(file, settings.reading)
+    known = stored_calibration(calibration)
     shapes = measure_folder(images, pixel_size, settings) if images else None
     methods = settings.wanted(methods_for(cld=True, shapes=shapes is not None))
     results = [
-        estimate_sizes(method, cld, shapes, aspect_ratio, settings, orientation == "random")
+        estimate_sizes(method, cld, shapes, aspect_ratio, settings, TUMBLING[orientation], known)
         for method in tqdm(methods, desc="Methods", disable=None, leave=False)
     ]
     rows, folder = summary_rows(file.stem, results), output or Path(f"{file.stem}_sizes")

@@ -38,14 +38,15 @@ def normalised(amounts: Floats) -> Floats:
     return amounts / amounts.sum(axis=-1, keepdims=True)
 
 
-def percentiles_um(edges_um: Floats, amounts: Floats, percents: Sequence[float]) -> Floats:
+def percentiles_um(edges_um: Floats, amounts: Floats, percents: Sequence[float] | Floats) -> Floats:
     """The sizes below which these percentages lie, as (percent, ...), for bins on the last axis.
 
-    Within a bin the amount is spread evenly over the logarithm of size.
+    Within a bin the amount is spread evenly over the logarithm of size. Each distribution can have
+    percentages of its own.
     """
     table = amounts.reshape(-1, amounts.shape[-1])
     cumulative, rows = table.cumsum(axis=1), np.arange(len(table))
-    wanted = np.outer(percents, cumulative[:, -1] / 100)
+    wanted = np.reshape(percents, (len(percents), -1)) * (cumulative[:, -1] / 100)
     index = (cumulative >= wanted[..., None]).argmax(axis=-1)
     inside = 1 - (cumulative[rows, index] - wanted) / table[rows, index]
     sizes_um = edges_um[index] * (edges_um[index + 1] / edges_um[index]) ** inside

@@ -45,11 +45,14 @@ class ScatteringLikelihood:
         return replace(self, shared_errors=patterns * self._compared(number)[1][:, None])
 
     def __call__(self, number: Floats) -> tuple[float, Floats, Floats]:
+        residual, rows = self.whitened(number)
+        return float(residual @ residual / 2), residual @ rows, rows
+
+    def whitened(self, number: Floats) -> tuple[Floats, Floats]:
+        """Independent residuals in standard errors, and their slopes in ln(number)."""
         excess, slope = self._compared(number)
         shares = self.matrix * number / (self.matrix @ number)[:, None]
-        residual = self.whitening @ excess
-        rows = (self.whitening * slope) @ (shares - self._trust @ shares)
-        return float(residual @ residual / 2), residual @ rows, rows
+        return self.whitening @ excess, (self.whitening * slope) @ (shares - self._trust @ shares)
 
     def light_shares(self, number: Floats) -> Floats:
         """(detector, size): where each detector's light comes from. The rest is stray light."""

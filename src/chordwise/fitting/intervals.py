@@ -1,8 +1,10 @@
 """95 % intervals from draws. Along axis 0, the estimate comes first and the draws follow."""
 
 import numpy as np
+import xarray as xr
 
 from chordwise.core.arrays import Floats, Variable, labelled
+from chordwise.core.distribution import PERCENTILE_NAMES
 
 INTERVAL_PERCENTS = (2.5, 97.5)
 
@@ -36,3 +38,13 @@ def with_interval(
         limit_name(name, "low"): labelled(dims, low, units, f"lower 95 % limit of {name}"),
         limit_name(name, "high"): labelled(dims, high, units, f"upper 95 % limit of {name}"),
     }
+
+
+def stretched(result: xr.Dataset, prefix: str, factors: Floats) -> xr.Dataset:
+    """With the percentiles' limits times `factors`, which is (by number or volume, low or high)."""
+    limits = {
+        limit_name(prefix + name, end): factors["nv".index(name[1]), side]
+        for name in PERCENTILE_NAMES
+        for side, end in enumerate(("low", "high"))
+    }
+    return result.assign({n: result[n].copy(data=result[n].values * f) for n, f in limits.items()})

@@ -80,14 +80,19 @@ class Fit:
 
 def fresh_start(spline: Spline, matrix: Floats, shares: Floats) -> State:
     """A few Richardson-Lucy steps put weight near every mode, so Newton's method misses none."""
-    seen = matrix.sum(axis=0) + 1e-3 * matrix.sum(axis=0).max() / len(shares) ** 2
+    return State(starting_coefficients(spline, matrix, shares))
+
+
+def starting_coefficients(spline: Spline, matrix: Floats, shares: Floats) -> Floats:
+    """The same for any number of scans, with channels on the last axis."""
+    seen = matrix.sum(axis=0) + 1e-3 * matrix.sum(axis=0).max() / len(matrix) ** 2
     number = 1 / (seen * len(seen))
     for _ in range(STARTING_ROUNDS):
-        number = number * ((shares / (matrix @ number + STRAY_SHARE)) @ matrix) / seen
+        number = number * ((shares / (number @ matrix.T + STRAY_SHARE)) @ matrix) / seen
     chords = number * seen + 1e-7
-    weighted = spline.basis.T * np.sqrt(chords / chords.max())
+    weighted = spline.basis.T * np.sqrt(chords / chords.max(axis=-1, keepdims=True))[..., None, :]
     normal = weighted @ spline.basis + spline.precision(1e-3) * 1e-1
-    return State(np.linalg.solve(normal, weighted @ np.log(chords / seen)))
+    return np.linalg.solve(normal, weighted @ np.log(chords / seen)[..., None])[..., 0]
 
 
 def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: State) -> Fit:
@@ -116,13 +121,15 @@ def maximise_posterior(spline: Spline, matrix: Floats, shares: Floats, start: St
             push, curvature = push + its_push, curvature + rows.T @ rows
         gradient = push @ basis + precision @ coefficients
         # Where the data want a bin emptied, the expected curvature alone overshoots.
-        step = -dpotrs(_cholesky(curvature + (basis.T * np.maximum(push, 0)) @ basis), gradient)[0]
+        step = -dpotrs(
+            cholesky_factor(curvature + (basis.T * np.maximum(push, 0)) @ basis), gradient
+        )[0]
         if -gradient @ step < SETTLED_LOG_POSTERIOR:
             break
         while (trial := evaluate(coefficients + step))[0] > cost and abs(step).max() > 1e-9:
             step /= 2
         coefficients, (cost, number, fitted) = coefficients + step, trial
-    factor = _cholesky(curvature)
+    factor = cholesky_factor(curvature)
     log_evidence = (
         spline.rank * np.log(start.smoothing) / 2 - np.log(factor.diagonal()).sum() - cost
     )
@@ -166,7 +173,10 @@ def fit_counts(
     """
     for _ in range(MOST_ROUNDS):
         fit = maximise_posterior(spline, matrix, shares, start)
-        smoothing = _better_smoothing(spline, fit)
+        covariance = fit.root @ fit.root.T
+        smoothing = float(
+            better_smoothing(spline, fit.state.coefficients, covariance, start.smoothing)
+        )
         chords = effective_chords(fit, shares) if estimate_noise else start.chords
         moves = np.log([smoothing / start.smoothing, chords / start.chords])
         if abs(moves).max() < tolerance:
@@ -176,26 +186,35 @@ def fit_counts(
 
 
 def effective_chords(fit: Fit, shares: Floats) -> float:
-    """The number of Poisson counts that would scatter as the residuals do (Pearson's estimate)."""
-    leverage = fit.state.chords * ((fit.jacobian @ fit.root) ** 2).sum(axis=1) / fit.fitted
+    variance = ((fit.jacobian @ fit.root) ** 2).sum(axis=1)
+    return float(chords_behind(shares, fit.fitted, fit.state.chords * variance / fit.fitted))
+
+
+def chords_behind(shares: Floats, fitted: Floats, leverage: Floats) -> Floats:
+    """The number of Poisson counts that would scatter as the residuals do (Pearson's estimate).
+
+    Channels are on the last axis.
+    """
     # Nearly empty channels are played down: one chord there would swamp the sum.
-    weight = 1 / (fit.fitted + 0.003 * fit.fitted.max())
-    freedom = (weight * fit.fitted) @ np.maximum(1 - leverage, 0.05)
-    estimate = freedom / (weight @ (shares - fit.fitted) ** 2 + 1e-30)
+    weight = 1 / (fitted + 0.003 * fitted.max(axis=-1, keepdims=True))
+    freedom = (weight * fitted * np.maximum(1 - leverage, 0.05)).sum(axis=-1)
+    estimate = freedom / ((weight * (shares - fitted) ** 2).sum(axis=-1) + 1e-30)
     # Counts that come in whole steps cannot stand for more chords than they have steps.
-    steps = np.diff(np.unique(np.append(shares, 0)))
-    return float(np.clip(min(estimate, 1 / steps.min()), *CHORD_LIMITS))
+    steps = np.diff(np.sort(shares), prepend=0)
+    smallest_step = np.where(steps > 0, steps, 1).min(axis=-1)
+    return np.clip(np.minimum(estimate, 1 / smallest_step), *CHORD_LIMITS)
 
 
-def _better_smoothing(spline: Spline, fit: Fit) -> float:
+def better_smoothing(
+    spline: Spline, coefficients: Floats, covariance: Floats, smoothing: Floats | float
+) -> Floats:
     """A step toward the largest marginal likelihood (Wood and Fasiolo 2017)."""
-    coefficients, smoothing = fit.state.coefficients, fit.state.smoothing
-    spent = spline.rank - smoothing * np.sum(fit.root * (spline.roughness @ fit.root))
-    roughness = float(coefficients @ spline.roughness @ coefficients)
-    return float(np.clip(max(spent, 1e-3) / max(roughness, 1e-12), *SMOOTHING_LIMITS))
+    spent = spline.rank - smoothing * (covariance * spline.roughness).sum(axis=(-2, -1))
+    roughness = (coefficients @ spline.roughness * coefficients).sum(axis=-1)
+    return np.clip(np.maximum(spent, 1e-3) / np.maximum(roughness, 1e-12), *SMOOTHING_LIMITS)
 
 
-def _cholesky(symmetric: Floats) -> Floats:
+def cholesky_factor(symmetric: Floats) -> Floats:
     """The upper factor. The tiny shift covers rounding when the data outweigh the prior by far."""
     factor, failed = dpotrf(symmetric + 1e-13 * symmetric.diagonal().max() * np.eye(len(symmetric)))
     if failed:

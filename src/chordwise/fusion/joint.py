@@ -1,27 +1,40 @@
-"""The `joint` result: one length distribution for the chords, the scattering and the frames."""
+"""The `joint` result: one length distribution for the chords, the scattering and the frames.
+
+Each sensor is first fitted without the other, which settles its noise. Were the noise estimated in
+the joint fit, a sensor that disagrees would pass for a noisy one and be outvoted without a word.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypothesis
-from chordwise.chords.bayes.model import ChordModel
-from chordwise.chords.bayes.result import Solution, bayes_result, restored_hypotheses
+from chordwise.chords.bayes.calibration import response_for
+from chordwise.chords.bayes.data import sample_data
+from chordwise.chords.bayes.estimator import labelled_result, with_volume_by
+from chordwise.chords.bayes.fit import Explanation, Solution, fit_observations
+from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypotheses, weigh_hypotheses
+from chordwise.chords.bayes.imaged_lengths import ImagedLengths
+from chordwise.chords.bayes.observation import Observation
+from chordwise.chords.bayes.posterior import draws_around, draws_of_all
 from chordwise.chords.bayes.settings import ProbeSettings
-from chordwise.chords.bayes.solution_warnings import TWO_SHAPES, solution_warnings
-from chordwise.chords.bayes.timeline import case_at, case_positions, nearest_case
-from chordwise.chords.measured import last_scan, representative_cld, with_cld_fit
-from chordwise.core.arrays import Floats, labelled
+from chordwise.chords.bayes.solution_warnings import TWO_SHAPES
+from chordwise.core.arrays import labelled, relative_misfit
 from chordwise.core.caveats import warnings_of, with_warnings
-from chordwise.core.distribution import normalised
+from chordwise.core.distribution import PERCENTS, percentiles_um
 from chordwise.diffraction.inversion import scattering_warnings
 from chordwise.diffraction.signal import with_scattering_fit
-from chordwise.fusion.frames import FrameLikelihood
-from chordwise.fusion.sensors import ScatteringModel, Sensors
+from chordwise.fusion.sensors import Diffractometer, ScatteringSensor
 
 # A sensor objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
-WORSE_TOGETHER, TOLERATED_CHORD_MISFIT, TOLERATED_SCATTERING_MISFIT = 2.0, 0.08, 0.08
+WORSE_TOGETHER, TOLERATED_CHORD_MISFIT, TOLERATED_SCATTERING_MISFIT = 2.0, 0.04, 0.08
+BEYOND_THE_CHANNELS = 1.5  # the scattering may show particles longer than any chord
+END_OF_RUN = (
+    "Scattering taken as the end of the run: it was fitted with the last scans. The trend comes "
+    "from the chords and frames alone."
+)
 
 
 def joint_sizes(
@@ -33,6 +46,7 @@ def joint_sizes(
     spheres: xr.Dataset,
     probe: ProbeSettings,
     series: bool = False,
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """One length distribution for the chords, the scattering and the frames.
 
@@ -45,138 +59,123 @@ def joint_sizes(
     matrices : xarray.Dataset
         Their chords, from `chord_matrices`.
     by_chords : xarray.Dataset
-        The bayes result. Its chords are fitted, under the shapes that it kept.
+        The bayes result, for what it says about the shape.
     scattering, spheres : xarray.Dataset
         Intensities for each detector, and their `sphere_matrices`.
     probe : ProbeSettings
         What is known of the probe's response.
     series : bool
         Whether the scattering belongs to the end of a run.
+    calibration : xarray.Dataset, optional
+        The response to this material.
 
     Returns
     -------
     xarray.Dataset
         As `estimate` gives, with what each sensor says alone.
     """
-    measured = by_chords[["measured_counts"]].rename(measured_counts="counts")
-    # The scattering may show particles longer than any chord, so no channel counts as empty.
-    model = ChordModel(prior, matrices, np.ones(measured.sizes["channel"]))
-    sensors = Sensors(model, normalised(measured["counts"].values), scattering, spheres)
-    position, messages = _place_among_frames(cld, prior) if series else (0.0, [])
-    hypotheses = restored_hypotheses(by_chords)
+    longest_um = BEYOND_THE_CHANNELS * float(cld["chord_high_um"].max())
+    data = sample_data(cld, prior, matrices, series, longest_um)
+    known, frames = response_for(calibration, data), data.observations[0].frames
+    apart = weigh_hypotheses(data.observations, probe, known)
+    chords = apart.kept[0].solutions[0]
+    instrument = Diffractometer(chords.observation.model, scattering, spheres)
+    light = instrument.sensor(chords)
+    by_light = light.own_solution(chords)
 
-    now, nearest = case_at(model, position), nearest_case(model, position)
-    first, case = hypotheses[0], hypotheses[0].case(model, now)
-    alone = [sensors.by_chords(first, case)]
-    light = sensors.light(alone[0])
-    alone.append(sensors.by_light(first, case, light))
-    frames = None if position is None else FrameLikelihood.of(model.prior.isel(case=nearest))
-    solutions = sensors.best_optics(alone[0], light, probe)
-    agree = _reconciled(sensors, solutions[0], alone[0], light)
-    rivals = [
-        sensors.by_chords(hypothesis, hypothesis.case(model, now)) for hypothesis in hypotheses[1:]
-    ]
-    if agree:
-        number = solutions[0].counted_number(model)
-        if frames and not diagnostics.disagreement_with_frames(model, nearest, number):
-            solutions = [
-                sensors.together(alone[0], s.hypothesis.optics, light, frames) for s in solutions
-            ]
-        solutions += [
-            sensors.together(rival, rival.hypothesis.optics, sensors.light(rival))
-            for rival in rivals
-            if rival.hypothesis.assumed_case != first.assumed_case
-        ]
-    else:
-        solutions, message = _kept_apart(sensors, alone, frames)
-        solutions, messages = solutions + rivals, [message, *messages]
-
-    fit = solutions[0].fit
-    result = bayes_result(model, solutions, [s.draws(model) for s in solutions], "joint")
-    result = with_cld_fit(result, measured, fit.fitted * float(measured["counts"].sum()))
-    result = with_scattering_fit(
-        result, spheres, sensors.signal, light.likelihood.fitted(fit.number)
+    together = weigh_hypotheses(
+        _beside(apart.kept[0], light), probe, known, apart.kept[0].guess.chords
     )
-    result = _with_each_sensor(result, model, alone).assign(
+    messages = [END_OF_RUN] * series
+    if agree := _reconciled(together.kept[0].solutions[0], chords, light):
+        hypotheses = replace(
+            together, refused_frames=together.refused_frames or apart.refused_frames
+        )
+        solutions = [e.solutions[0] for e in together.kept]
+        draws = [draws_around(light.without_false_ends(solution)) for solution in solutions]
+        draws += map(draws_around, _under_other_shapes(apart, instrument))
+    else:
+        hypotheses, draws = replace(apart, pinned=True), draws_of_all(apart)
+        light_wins, message = _kept_apart(chords, by_light, frames)
+        draws.insert(0 if light_wins else 1, draws_around(by_light))
+        messages.append(message)
+
+    result = labelled_result(data, hypotheses, draws, calibration, "joint")
+    fitted = light.likelihood.fitted(draws[0].solution.number)
+    result = with_scattering_fit(result, spheres, instrument.signal, fitted)
+    result = with_volume_by(result, "chords", chords, "the chords, without the scattering")
+    result = with_volume_by(result, "scattering", by_light, "the scattering alone").assign(
         sensors_agree=labelled((), int(agree), "1", "1 if chords and scattering were reconciled"),
         clarity=labelled((), light.alone.clarity, "1", "1 for clear particles, 0 for opaque"),
     )
     if frames:
-        result["imaged_objects"] = labelled(
-            "size", _on_sizes_of(result, model, frames.imaged), "1", "objects of this length"
-        )
+        size_um, objects = np.exp(frames.log_size), frames.objects * frames.shares
+        imaged = np.interp(result["size_um"].values, size_um, objects, left=0, right=0)
+        result["imaged_objects"] = labelled("size", imaged, "1", "objects of this length")
     if "assumed_ratio" in by_chords:
         result = result.assign(by_chords[["assumed_dv50_um", "assumed_fit_error"]])
     messages += [
-        *_shape_warnings(model, first),
-        *scattering_warnings(light.alone, sensors.signal),
+        *_shape_warnings(chords.observation),
+        *scattering_warnings(light.alone, instrument.signal),
         *(diagnostics.fit_warnings(result) if agree else ()),
-        *diagnostics.range_warnings(result),
-        *solution_warnings(model, solutions, position),
         *({TWO_SHAPES} & set(warnings_of(by_chords))),
     ]
-    if not series:
-        scans, chord_um = cld["counts"].values, cld["chord_um"].values
-        messages += diagnostics.drift_warnings(scans, chord_um, alone[0].fit.state.chords)
-    read = warnings_of(representative_cld(cld, series), matrices, scattering)
-    return with_warnings(result, [*messages, *read, *sensors.signal.warnings])
+    return with_warnings(result, [*messages, *warnings_of(scattering), *instrument.signal.warnings])
 
 
-def _place_among_frames(cld: xr.Dataset, prior: xr.Dataset) -> tuple[float | None, list[str]]:
-    positions, messages = case_positions(cld, prior)
-    last = last_scan(cld)
-    note = (
-        "Scattering taken as the end of the run: it was fitted with the last scan. The trend "
-        "comes from the chords and frames alone."
-    )
-    return None if positions is None else float(positions[last]), [note, *messages]
+def _beside(found: Explanation, light: ScatteringSensor) -> list[Observation]:
+    first, *others = found.observations
+    return [replace(first, sensors=(light,)), *others]
 
 
-def _reconciled(
-    sensors: Sensors, joint: Solution, by_chords: Solution, light: ScatteringModel
-) -> bool:
-    chords_limit = WORSE_TOGETHER * sensors.chord_misfit(by_chords.fit)
+def _under_other_shapes(apart: Hypotheses, instrument: Diffractometer) -> list[Solution]:
+    """Scattering depends on the shape much as chords do, so it rules out none that they allow."""
+    by_case = {e.observations[0].assumed_case or 0: e for e in reversed(apart.kept)}
+    del by_case[apart.kept[0].observations[0].assumed_case or 0]
+    solutions = []
+    for found in by_case.values():
+        light = instrument.sensor(found.solutions[0])
+        joint = fit_observations(
+            _beside(found, light), found.prior, found.guess, False, found.scale_in_doubt
+        )
+        solutions.append(light.without_false_ends(joint.solutions[0]))
+    return solutions
+
+
+def _reconciled(joint: Solution, by_chords: Solution, light: ScatteringSensor) -> bool:
+    together, alone = (relative_misfit(s.fitted, s.observation.shares) for s in (joint, by_chords))
     light_limit = WORSE_TOGETHER * light.likelihood.misfit(light.alone.fit.number)
-    return sensors.chord_misfit(joint.fit) <= max(
-        chords_limit, TOLERATED_CHORD_MISFIT
-    ) and light.likelihood.misfit(joint.fit.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
+    return together <= max(WORSE_TOGETHER * alone, TOLERATED_CHORD_MISFIT) and (
+        light.likelihood.misfit(joint.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
+    )
 
 
 def _kept_apart(
-    sensors: Sensors, alone: list[Solution], frames: FrameLikelihood | None
-) -> tuple[list[Solution], str]:
-    """One sensor's own answer, with the other's as its rival. The frames may decide which."""
-    chords_um, light_um = map(sensors.sizes_in_words, alone)
-    odds = frames(alone[0].fit.number)[0] - frames(alone[1].fit.number)[0] if frames else 0.0
+    chords: Solution, light: Solution, frames: ImagedLengths | None
+) -> tuple[bool, str]:
+    """Whether the scattering gives the sizes, which it does if the frames side with it, and why."""
+    odds = frames.cost(chords.number) - frames.cost(light.number) if frames else 0.0
     chosen = "scattering" if odds > DECISIVE_LOG_ODDS else "chords"
     reason = ", which the frames support" if abs(odds) > DECISIVE_LOG_ODDS else ""
-    message = (
+    return chosen == "scattering", (
         "Chords and scattering disagree: no one distribution fits both, so they were not "
-        f"combined. dv10, dv50 and dv90 are {chords_um} um by the chords and {light_um} um by the "
-        f"scattering. The sizes are those of the {chosen}{reason}; the intervals cover both. Check "
+        f"combined. dv10, dv50 and dv90 are {_in_words(chords)} um by the chords and "
+        f"{_in_words(light)} um by the scattering. "
+        f"The sizes are those of the {chosen}{reason}; the intervals cover both. Check "
         "the optical constants, and for breakage, settling or bubbles between the instruments."
     )
-    return (alone[::-1] if chosen == "scattering" else alone[:]), message
 
 
-def _with_each_sensor(result: xr.Dataset, model: ChordModel, alone: list[Solution]) -> xr.Dataset:
-    """What each sensor says by itself, as lengths under the same shapes."""
-    for name, solution in zip(("chords", "scattering"), alone, strict=True):
-        shares = normalised(solution.counted_number(model) * solution.case.volume_um3)
-        values = _on_sizes_of(result, model, shares)
-        meaning = f"share of the volume, from the {name} alone"
-        result[f"{name}_volume_fraction"] = labelled("size", values, "1", meaning)
-    return result
+def _in_words(solution: Solution) -> str:
+    sizes_um = percentiles_um(solution.observation.model.edges_um, solution.volume, PERCENTS)
+    return ", ".join(f"{float(f'{size:.3g}'):g}" for size in sizes_um)
 
 
-def _on_sizes_of(result: xr.Dataset, model: ChordModel, values: Floats) -> Floats:
-    return np.interp(result["size_um"].values, model.size_um, values, left=0, right=0)
-
-
-def _shape_warnings(model: ChordModel, hypothesis: Hypothesis) -> list[str]:
+def _shape_warnings(seen: Observation) -> list[str]:
+    model = seen.model
     if "assumed_ratio" not in model.prior:
         return []
-    ratio = float(model.prior["assumed_ratio"][hypothesis.assumed_case])
+    ratio = float(model.prior["assumed_ratio"][seen.assumed_case or 0])
     if model.prior.attrs["shape_source"] == "given":
         return [
             f"The shape was assumed, not measured: aspect ratio {ratio:g}. Scattering depends on "

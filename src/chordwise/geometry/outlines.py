@@ -1,5 +1,7 @@
 """Measures of a closed outline, given as (vertex, 2) points of x and y."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -28,6 +30,21 @@ def feret_diameters(hull: Floats) -> tuple[float, float]:
     # The narrowest calliper always rests on a side of the hull.
     narrowest = _distances_from_sides(hull, hull).max(axis=1).min()
     return float(np.abs(points[:, None] - points).max()), float(narrowest)
+
+
+def convex_measures(hulls: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+    """Both Feret diameters and the area of many hulls with few vertices, all at once."""
+    counts = np.array([len(hull) for hull in hulls])
+    # Each is padded with its last vertex, which adds only sides of no length.
+    index = (counts.cumsum() - counts)[:, None] + np.minimum(
+        np.arange(counts.max()), counts[:, None] - 1
+    )
+    points = (np.concatenate(hulls) @ np.array([1, 1j]))[index]
+    sides, offsets = np.roll(points, -1, axis=1) - points, points[:, None] - points[..., None]
+    reach = abs((offsets * sides.conj()[..., None]).imag).max(axis=2)
+    widths = np.divide(reach, abs(sides), out=np.full(sides.shape, np.inf), where=abs(sides) > 1e-9)
+    areas = abs((points.conj() * sides).imag.sum(axis=1)) / 2
+    return abs(offsets).max(axis=(1, 2)), widths.min(axis=1), areas
 
 
 def notch_depth(outline: Floats) -> float:

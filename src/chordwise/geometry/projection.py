@@ -1,13 +1,14 @@
 """How a particle of each true aspect ratio appears in a frame."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from chordwise.core.arrays import Floats
 from chordwise.core.grids import NARROWEST_SPREAD, RATIOS, SIZES_UM
-from chordwise.geometry.outlines import area_and_centroid, feret_diameters
-from chordwise.geometry.solids import Solid
+from chordwise.geometry.outlines import convex_measures
+from chordwise.geometry.solids import Solid, seen_length
 
 ATTITUDES = 96
 SEEN_LOG_RATIOS = np.linspace(np.log(RATIOS[0]), 0, 400)
@@ -22,19 +23,31 @@ class Projection:
     visible: Floats  # (size, ratio): the chance of reaching the smallest area that is measured
 
 
+@lru_cache(maxsize=8)
 def project(solid: Solid, min_area_um2: float) -> Projection:
     tilts, rolls, weights = solid.attitudes(ATTITUDES)
-    outlines = (
-        solid.silhouette(r, *pose) for r in RATIOS for pose in zip(tilts, rolls, strict=True)
-    )
-    measures = [(*feret_diameters(hull), area_and_centroid(hull)[0]) for hull in outlines]
-    length, width, area = np.reshape(np.transpose(measures), (3, len(RATIOS), -1))
+    if solid.habit == "ellipse":
+        length = seen_length(RATIOS[:, None], tilts)
+        width = np.broadcast_to(RATIOS[:, None], length.shape)
+        area = np.pi / 4 * length * width
+    else:
+        measures = [convex_measures(solid.silhouettes(ratio, tilts, rolls)) for ratio in RATIOS]
+        length, width, area = np.array(measures).swapaxes(0, 1)
     noise = TUMBLING_NOISE if solid.tumbling else FLAT_NOISE
-    log_ratio = np.log(width / length)[..., None]
+    # Attitudes are shared between the two nearest seen ratios, and then blurred by the noise.
+    step = SEEN_LOG_RATIOS[1] - SEEN_LOG_RATIOS[0]
+    place = ((np.log(width / length) - SEEN_LOG_RATIOS[0]) / step).clip(
+        0, len(SEEN_LOG_RATIOS) - 1.001
+    )
+    shares = np.zeros((2, len(RATIOS), len(SEEN_LOG_RATIOS)))
+    rows = np.arange(len(RATIOS))[:, None]
+    for offset, part in ((0, weights * (1 - place % 1)), (1, weights * (place % 1))):
+        for table, amount in zip(shares, (part, part * np.log(length)), strict=True):
+            np.add.at(table, (rows, place.astype(int) + offset), amount)
     # Noise cannot carry a ratio past 1, so it is reflected there.
-    spread = sum(np.exp(-(((SEEN_LOG_RATIOS - s * log_ratio) / noise) ** 2) / 2) for s in (1, -1))
-    shares = weights[:, None] * spread / (noise * np.sqrt(2 * np.pi))
-    density = shares.sum(axis=1)
-    shortening = (shares * np.log(length)[..., None]).sum(axis=1) / np.maximum(density, 1e-300)
+    distances = (SEEN_LOG_RATIOS - side * SEEN_LOG_RATIOS[:, None] for side in (1, -1))
+    blur = sum(np.exp(-((distance / noise) ** 2) / 2) for distance in distances)
+    density, weighted = shares @ blur / (noise * np.sqrt(2 * np.pi))
+    shortening = weighted / np.maximum(density, 1e-300)
     visible = (SIZES_UM[:, None, None] ** 2 * area >= min_area_um2) @ weights
     return Projection(density, shortening, visible)

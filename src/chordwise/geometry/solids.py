@@ -10,7 +10,7 @@ from chordwise.core.arrays import Floats
 from chordwise.geometry.outlines import convex_hull
 from chordwise.geometry.profile import STATIONS
 
-Habit = Literal["ellipse", "prism", "outline"]
+Habit = Literal["ellipse", "prism", "outline", "plate"]
 
 ELLIPSE_VERTICES = 48
 OUTLINE_SIDES = 12
@@ -20,18 +20,20 @@ ROUNDED_GAIN_PX, FACETED_GAIN_PX = 0.25, 0.4
 
 @dataclass(frozen=True)
 class Solid:
-    """A spheroid, a square prism with pyramidal caps, or a measured outline spun about its axis."""
+    """A spheroid, a square prism with caps, a thin box, or an outline spun about its axis."""
 
     habit: Habit = "ellipse"
     tumbling: bool = False
     cap_slope_deg: float = 45.0
     profile: tuple[float, ...] = ()  # the outline's relative width at each of STATIONS
+    thickness_ratio: float = 1.0  # a plate's thickness over its width
 
     def attributes(self) -> dict[str, Any]:
         """For storing beside the prior; `from_attributes` reads them back."""
         extra: dict[str, dict[str, Any]] = {
             "prism": {"cap_slope_deg": self.cap_slope_deg},
             "outline": {"profile": self.profile},
+            "plate": {"thickness_ratio": self.thickness_ratio},
         }
         orientation = "random" if self.tumbling else "flat"
         return {"habit": self.habit, "orientation": orientation, **extra.get(self.habit, {})}
@@ -40,41 +42,44 @@ class Solid:
     def from_attributes(cls, attrs: Mapping[str, Any]) -> "Solid":
         slope_deg = float(attrs.get("cap_slope_deg", cls.cap_slope_deg))
         profile = tuple(map(float, attrs.get("profile", ())))
-        return cls(attrs["habit"], attrs["orientation"] == "random", slope_deg, profile)
+        thickness = float(attrs.get("thickness_ratio", cls.thickness_ratio))
+        return cls(attrs["habit"], attrs["orientation"] == "random", slope_deg, profile, thickness)
 
     def attitudes(self, count: int) -> tuple[Floats, Floats, Floats]:
         """Tilts out of the window's plane, rolls about the long axis, and their weights."""
         if not self.tumbling:
             return np.zeros(1), np.zeros(1), np.ones(1)
+        # A plate looks different through a quarter turn, and its roll matters as much as its tilt.
+        count, turn = (3 * count, np.pi / 2) if self.habit == "plate" else (count, np.pi / 4)
         steps = np.arange(count) + 0.5
         tilts = steps / count * np.pi / 2
         # The golden ratio spreads the rolls evenly over any stretch of tilts.
-        rolls = (steps * (np.sqrt(5) - 1) / 2) % 1 * np.pi / 4
+        rolls = (steps * (np.sqrt(5) - 1) / 2) % 1 * turn
         return tilts, rolls, np.cos(tilts) / np.cos(tilts).sum()
 
     def silhouette(self, ratio: float, tilt: float, roll: float) -> Floats:
         """The convex outline as (vertex, 2), with the long axis along x."""
+        return self.silhouettes(ratio, np.array([tilt]), np.array([roll]))[0]
+
+    def silhouettes(self, ratio: float, tilts: Floats, rolls: Floats) -> list[Floats]:
+        """The same for many attitudes."""
+        tilts, rolls = tilts[:, None], rolls[:, None]
         if self.habit == "ellipse":
             turn = np.linspace(0, 2 * np.pi, ELLIPSE_VERTICES, endpoint=False)
-            return (
-                np.column_stack([seen_length(ratio, tilt) * np.cos(turn), ratio * np.sin(turn)]) / 2
-            )
-        along, radius = self._rings(ratio)
-        if self.habit == "prism":
-            turn = roll + np.pi / 4 + np.arange(4) * np.pi / 2
-        else:
-            turn = np.arange(OUTLINE_SIDES) * 2 * np.pi / OUTLINE_SIDES
-        x = along[:, None] * np.cos(tilt) + np.outer(radius, np.sin(turn)) * np.sin(tilt)
-        half = np.column_stack([x.ravel(), np.outer(radius, np.cos(turn)).ravel()])
+            xy = np.broadcast_arrays(seen_length(ratio, tilts) * np.cos(turn), ratio * np.sin(turn))
+            return list(np.stack(xy, axis=-1) / 2)
+        along, across = self._corners(ratio)
+        across = across * np.exp(1j * rolls)
+        half = np.stack([along * np.cos(tilts) + across.imag * np.sin(tilts), across.real], axis=-1)
         # Rounding merges corners that all but coincide, between which a side has no direction.
-        return convex_hull(np.vstack([half, -half]).round(9))
+        return [convex_hull(points) for points in np.hstack([half, -half]).round(9)]
 
     def tip_loss_px(self, seen_ratio: Any) -> Any:
         """The length that a blurred edge takes from the measured outline."""
         slender = 1 - seen_ratio
         if self.habit == "ellipse":
             return TIP_LOSS_PX * slender**3  # its tips are sharp only when it is slender
-        pointed = np.interp(self.cap_slope_deg, [0, 45], [0.4, 1])
+        pointed = np.interp(self.cap_slope_deg * (self.habit != "plate"), [0, 45], [0.4, 1])
         return TIP_LOSS_PX * pointed * np.minimum(3 * slender, 1)
 
     def width_gain_px(self, seen_ratio: Any) -> Any:
@@ -84,10 +89,26 @@ class Solid:
     def volume(self, ratio: float) -> float:
         if self.habit == "ellipse":
             return np.pi / 6 * ratio**2
+        if self.habit == "plate":
+            return ratio**2 * self.thickness_ratio
         along, radius = self._rings(ratio)
         section = 2 if self.habit == "prism" else np.pi
         frustums = np.diff(along) * (radius[1:] ** 2 + radius[1:] * radius[:-1] + radius[:-1] ** 2)
         return float(2 * section * frustums.sum() / 3)
+
+    def _corners(self, ratio: float) -> tuple[Floats, np.ndarray]:
+        """Those of one half: x along the axis, and y + iz across it, with z toward the viewer."""
+        if self.habit == "plate":
+            corner = ratio / 2 * (1 + 1j * self.thickness_ratio)
+            return np.full(4, 0.5), np.array(
+                [corner, -corner, corner.conjugate(), -corner.conjugate()]
+            )
+        along, radius = self._rings(ratio)
+        if self.habit == "prism":
+            turn = np.pi / 4 + np.arange(4) * np.pi / 2
+        else:
+            turn = np.arange(OUTLINE_SIDES) * 2 * np.pi / OUTLINE_SIDES
+        return along.repeat(len(turn)), np.outer(radius, np.exp(1j * turn)).ravel()
 
     def _rings(self, ratio: float) -> tuple[Floats, Floats]:
         """Distances from the centre to the tip, and the radius of the corners at each."""
@@ -99,6 +120,6 @@ class Solid:
         return np.append(STATIONS, 1) / 2, np.append(self.profile, tip) * ratio / 2
 
 
-def seen_length(ratio: float, tilt: Any) -> Any:
+def seen_length(ratio: Any, tilt: Any) -> Any:
     """The long axis of a tilted spheroid's silhouette."""
     return np.hypot(np.cos(tilt), ratio * np.sin(tilt))

@@ -20,6 +20,10 @@ QUANTITIES = (*(f"d{percent}" for percent in PERCENTS), "distance")
 _ALL_PERCENTS = tuple(np.arange(0.5, 100).tolist())
 _BINS_PER_DECADE = 20
 _ELONGATED_BELOW = 0.7
+NO_VALIDATION = (
+    "Calibrated on the reference: the results were fitted to it, so this comparison validates "
+    "nothing. Give another sample of the material a reference of its own."
+)
 _BOTH = ("method", "quantity")
 
 
@@ -28,6 +32,7 @@ def compare(
     records: xr.Dataset,
     settings: ReferenceSettings,
     scans: xr.Dataset | None = None,
+    calibrated_on: bool = False,
 ) -> xr.Dataset:
     """Each result against a size distribution that was measured offline.
 
@@ -41,6 +46,8 @@ def compare(
         Its measure of size, and the tolerance.
     scans : xarray.Dataset, optional
         A CLD whose scans are repeats.
+    calibrated_on : bool
+        Whether the probe was calibrated on this reference. Nothing then passes or fails.
 
     Returns
     -------
@@ -86,6 +93,9 @@ def compare(
         {"size_basis": basis, "weighting": weighting}
         | {name: records.attrs[name] for name in ("source", "format")},
     )
+    if calibrated_on:
+        comparison["tolerance_percent"].values[:] = np.nan
+        comparison = with_warnings(comparison, [NO_VALIDATION])
     comparison["record"].attrs.update(units="1", long_name="position in the reference file")
     return with_warnings(comparison, [*warnings_of(records), *_caveats(comparison, results[0])])
 

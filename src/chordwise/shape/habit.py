@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from chordwise.core.arrays import Floats, Ints
 from chordwise.core.distribution import normalised
 from chordwise.geometry import curves
-from chordwise.geometry.outlines import feret_diameters, perimeter
+from chordwise.geometry.outlines import convex_measures, perimeter
 from chordwise.geometry.profile import width_profile
 from chordwise.geometry.solids import Solid
 from chordwise.shape.settings import ShapeModelSettings
@@ -22,11 +22,14 @@ FINER_STEPS_DEG = (-5, -3, -1.5, 0, 1.5, 3, 5)
 LARGEST_MISS = 0.05
 FEWEST_OBJECTS, MOST_OBJECTS = 30, 1000
 ALIKE_LOG_RATIO = 0.04
+USUAL_THICKNESS = 0.2  # of a plate, over its width, when nothing shows it
 BLUR_PX, BLURRED_POINTS = 2.0, 128
 
 
 def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModelSettings) -> Solid:
-    """The habit that was set, else the one that fits the outlines, else the ellipse."""
+    """The habit that was set, else the rod that fits the outlines, else the ellipse."""
+    if settings.habit == "plate" or (settings.habit == "auto" and settings.thickness_ratio):
+        return Solid("plate", tumbling, thickness_ratio=settings.thickness_ratio or USUAL_THICKNESS)
     slopes_deg = CAP_SLOPES_DEG if settings.cap_slope_deg is None else (settings.cap_slope_deg,)
     ellipse = Solid("ellipse", tumbling)
     prisms = [Solid("prism", tumbling, slope_deg) for slope_deg in slopes_deg]
@@ -44,14 +47,14 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
     )
     if settings.habit == "outline":
         return outline
-    blur = BLUR_PX * shapes.attrs.get("pixel_size_um", 0.0) / np.median(objects["length_um"].values)
+    blur = _relative_blur(objects)
 
     @cache
     def modelled(solid: Solid) -> tuple[Floats, Floats]:
         return _modelled_profiles(solid, ratios, blur)
 
     def closest(solids: list[Solid]) -> Solid:
-        return min(solids, key=lambda solid: _energy_score(profiles, *modelled(solid)))
+        return min(solids, key=lambda solid: _energy_scores(profiles, *modelled(solid)).mean())
 
     best = closest(prisms if settings.habit == "prism" else [ellipse, *prisms])
     if best.habit == "prism" and settings.cap_slope_deg is None:
@@ -63,6 +66,16 @@ def choose_solid(shapes: xr.Dataset | None, tumbling: bool, settings: ShapeModel
     return outline if miss > LARGEST_MISS and settings.habit == "auto" and not tumbling else best
 
 
+def outline_misses(shapes: xr.Dataset, solid: Solid) -> Floats:
+    """For each object, how badly the solid's silhouettes foretell its outline."""
+    modelled = _modelled_profiles(solid, shapes["aspect_ratio"].values, _relative_blur(shapes))
+    return _energy_scores(shapes["width_profile"].values, *modelled)
+
+
+def _relative_blur(shapes: xr.Dataset) -> float:
+    return BLUR_PX * shapes.attrs.get("pixel_size_um", 0.0) / np.median(shapes["length_um"].values)
+
+
 def _telling_objects(shapes: xr.Dataset, tumbling: bool) -> Ints:
     """Blur hides the habit of narrow objects. But of tumbling ones, the wide are those edge on."""
     count = shapes.sizes["object"]
@@ -72,14 +85,14 @@ def _telling_objects(shapes: xr.Dataset, tumbling: bool) -> Ints:
     return widest_first[: np.clip(count // 2, FEWEST_OBJECTS, MOST_OBJECTS)]
 
 
-def _energy_score(profiles: Floats, modelled: Floats, chances: Floats) -> float:
-    """How badly the model foretells the profiles (their mean energy score).
+def _energy_scores(profiles: Floats, modelled: Floats, chances: Floats) -> Floats:
+    """How badly the model foretells each profile.
 
     It judges their whole scatter: a tilted flat end has the mean profile of a pointed one, and
     only the few that lie level give it away.
     """
     distances = cdist(profiles, modelled) - chances @ cdist(modelled, modelled) / 2
-    return float((chances * distances).sum(axis=1).mean())
+    return (chances * distances).sum(axis=1)
 
 
 def _blurred(hull: Floats, sigma: float) -> Floats:
@@ -115,8 +128,6 @@ def _modelled_profiles(solid: Solid, seen_ratios: Floats, blur: float) -> tuple[
 def _silhouettes(solid: Solid, true_ratios: Floats) -> tuple[list[Floats], Floats, Floats]:
     """Outlines in all attitudes, their aspect ratios as seen, and their weights."""
     tilts, rolls, weights = solid.attitudes(24)
-    hulls = [
-        solid.silhouette(r, *pose) for r in true_ratios for pose in zip(tilts, rolls, strict=True)
-    ]
-    lengths, widths = np.transpose([feret_diameters(hull) for hull in hulls])
+    hulls = [hull for ratio in true_ratios for hull in solid.silhouettes(ratio, tilts, rolls)]
+    lengths, widths, _ = convex_measures(hulls)
     return hulls, widths / lengths, np.tile(weights, len(true_ratios))

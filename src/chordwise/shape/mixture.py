@@ -55,6 +55,7 @@ class ShapeLaw:
     members: Floats  # (family, object): how far each object belongs to each family
     imaged_share: Floats  # (size,): of the objects, by their true length
     score: float  # log-likelihood less the Bayesian information criterion's penalty
+    true_shapes: Floats  # (2, object): a likely true ln(length) and ln(aspect ratio) of each
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,16 @@ class _TrueShapes:
 
 
 def fit_shape_law(
-    log_length: Floats, log_ratio: Floats, weight: Floats, view: Projection
+    log_length: Floats,
+    log_ratio: Floats,
+    weight: Floats,
+    view: Projection,
+    most_families: int = MOST_FAMILIES,
 ) -> ShapeLaw:
     """From the objects' seen lengths and aspect ratios, with as many families as they justify."""
     candidates = _true_shapes(log_length, log_ratio, weight / weight.mean(), view)
     best = _maximise(candidates, np.ones((1, len(weight))))
-    while len(best.members) < MOST_FAMILIES:
+    while len(best.members) < most_families:
         starts = [
             _split(best.members, family, values)
             for family in range(len(best.members))
@@ -154,7 +159,16 @@ def _maximise(data: _TrueShapes, members: Floats) -> ShapeLaw:
         size.astype(int), seen.sum(axis=0) * data.weight[data.owner], len(LOG_SIZES)
     )
     penalty = PARAMETERS_PER_FAMILY * len(members) * np.log(count) / 2
-    return ShapeLaw(families, members, imaged / imaged.sum(), log_likelihood - penalty)
+    picked = _one_of_each(data.owner, seen.sum(axis=0) + 1e-6 * own)
+    true_shapes = np.array([data.log_length[picked], data.log_ratio[picked].clip(max=0)])
+    return ShapeLaw(families, members, imaged / imaged.sum(), log_likelihood - penalty, true_shapes)
+
+
+def _one_of_each(owner: Ints, chance: Floats) -> Ints:
+    """Draw one entry for each owner. Their means would hide how much the particles differ."""
+    running = np.cumsum(chance / np.bincount(owner, chance)[owner])
+    owners = np.arange(owner[-1] + 1)
+    return running.searchsorted(owners + np.random.default_rng(0).uniform(0.01, 0.99, len(owners)))
 
 
 def _moments(weights: Floats, log_length: Floats, log_ratio: Floats) -> Families:

@@ -14,9 +14,12 @@ from chordwise.core.errors import InputError
 from chordwise.core.grids import LOG_SIZES, RATIOS, SIZE_EDGES_UM, SIZES_UM, log_normal_ratios
 from chordwise.geometry.projection import Projection, project
 from chordwise.geometry.solids import Solid
-from chordwise.shape.habit import choose_solid
+from chordwise.shape.borrowing import borrowed_prior
 from chordwise.shape.mixture import MOST_FAMILIES, TYPICAL_SLOPE, ShapeLaw, fit_shape_law
+from chordwise.shape.orientation import likely_poses
+from chordwise.shape.other_poses import with_other_poses
 from chordwise.shape.settings import ShapeModelSettings
+from chordwise.shape.silhouettes import before_blur, object_weights
 from chordwise.shape.time_windows import knot_times, moved_to, nearest_objects, seconds
 
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
@@ -38,8 +41,9 @@ def shape_prior(
     shapes: xr.Dataset | None,
     aspect_ratio: float | None,
     settings: ShapeModelSettings,
-    tumbling: bool = False,
+    tumbling: bool | None = None,
     series: bool = False,
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """The distribution of aspect ratio at every length.
 
@@ -51,17 +55,22 @@ def shape_prior(
         Width / length, used without `shapes`. With neither, all shapes are offered.
     settings : ShapeModelSettings
         The habit.
-    tumbling : bool
-        Whether long axes point anywhere.
+    tumbling : bool, optional
+        Whether long axes point anywhere. By default the silhouettes decide.
     series : bool
         Whether to follow the shape through time.
+    calibration : xarray.Dataset, optional
+        Lends its shape, if there are no `shapes` and no `aspect_ratio`.
 
     Returns
     -------
     xarray.Dataset
         `aspect_probability(case, size, ratio)`, and standard errors of ln(aspect ratio).
     """
-    solid = choose_solid(shapes, tumbling, settings)
+    if shapes is None and aspect_ratio is None and calibration is not None:
+        return borrowed_prior(calibration, tumbling)
+    poses = likely_poses(shapes, tumbling, settings, series)
+    solid = poses[0].solid
     if shapes is None:
         if aspect_ratio is not None and aspect_ratio < RATIOS[0]:
             cause = f"{aspect_ratio:g} is thinner than the {RATIOS[0]:g} that can be modelled"
@@ -73,7 +82,8 @@ def shape_prior(
     prior = prior.assign_coords(
         size_coordinates(SIZE_EDGES_UM)
         | {"ratio": labelled("ratio", RATIOS, "1", "width / length")}
-    ).assign_attrs(solid.attributes())
+    ).assign_attrs(solid.attributes(), thickness_error=poses[0].thickness_error)
+    prior = with_other_poses(prior, shapes, poses)
     if shapes is not None and "width_profile" not in shapes and settings.habit == "auto":
         message = (
             "Rounded particles were assumed: a table has no outlines. For faceted crystals set "
@@ -120,8 +130,8 @@ def _assumed(given: float | None) -> xr.Dataset:
 
 def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) -> xr.Dataset:
     pixel_um = shapes.attrs.get("pixel_size_um", 0.0)
-    log_length, log_ratio = _before_blur(shapes, solid, pixel_um)
-    weight = shapes["edge_weight"].values
+    log_length, log_ratio = before_blur(shapes, solid)
+    weight = object_weights(shapes)
     knots = knot_times(shapes) if series and "time" in shapes else np.array([], "datetime64[ns]")
 
     def case(chosen: np.ndarray, time_s: float | None = None) -> xr.Dataset:
@@ -179,14 +189,6 @@ def _with_round_fines(measured: xr.Dataset, view: Projection) -> list[xr.Dataset
     other["shape_error"].values[-1, unseen] = GIVEN_RATIO_ERROR
     other["visible"].values[unseen] = (view.visible @ compact)[unseen]
     return [measured, other]
-
-
-def _before_blur(shapes: xr.Dataset, solid: Solid, pixel_um: float) -> tuple[Floats, Floats]:
-    """ln(length) and ln(aspect ratio), with what blur takes from the tips given back."""
-    seen_ratio = shapes["aspect_ratio"].values
-    length_um = shapes["length_um"].values + pixel_um * solid.tip_loss_px(seen_ratio)
-    width_um = shapes["width_um"].values - pixel_um * solid.width_gain_px(seen_ratio)
-    return np.log(length_um), np.log(width_um / length_um)
 
 
 def _measured_case(

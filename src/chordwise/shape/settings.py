@@ -5,6 +5,9 @@ from typing import Literal
 
 from chordwise.core.setting import Section, setting
 
+# For each orientation. None leaves it to the silhouettes.
+TUMBLING = {"auto": None, "flat": False, "random": True}
+
 
 @dataclass(frozen=True)
 class Method1Settings(Section):
@@ -31,10 +34,10 @@ class Method2Settings(Section):
 class ShapeModelSettings(Section):
     """The model particle of the bayes estimator."""
 
-    habit: Literal["auto", "ellipse", "prism", "outline"] = setting(
+    habit: Literal["auto", "ellipse", "prism", "plate", "outline"] = setting(
         "auto",
-        "ellipse, prism, or outline (the frames' mean outline). auto picks what the frames show, "
-        "and ellipse without frames",
+        "ellipse, prism, plate, or outline (the frames' mean outline). auto picks what the frames "
+        "show, and ellipse without frames",
     )
     cap_slope_deg: float | None = setting(
         None,
@@ -42,4 +45,11 @@ class ShapeModelSettings(Section):
         "frames, and 45 without frames",
         ge=0,
         le=85,
+    )
+    thickness_ratio: float | None = setting(
+        None,
+        "A plate's thickness / width. Null takes it from the frames if the plates tumble, and "
+        "otherwise leaves it unknown",
+        ge=0.01,
+        le=1,
     )

@@ -1,7 +1,7 @@
 """Crystal habits as solids, and their silhouettes. The long axis is x and the view is along z."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from typing import Protocol
 
 import numpy as np
@@ -81,14 +81,41 @@ class Prism:
         return seen * np.exp(1j * particles.turn)[:, None]
 
     def chords_um(self, particles: Particles, beam_y_um: Floats) -> Floats:
-        corners = (self.silhouettes_um(particles) - 1j * beam_y_um[:, None]).T
-        entry, exit_ = np.full((2, len(beam_y_um)), np.nan)
-        for start, end in combinations(corners, 2):
-            cut = np.flatnonzero((start.imag > 0) != (end.imag > 0))
-            way = start.imag[cut] / (start.imag[cut] - end.imag[cut])
-            x = start.real[cut] * (1 - way) + end.real[cut] * way
-            entry[cut], exit_[cut] = np.fmin(entry[cut], x), np.fmax(exit_[cut], x)
-        return np.nan_to_num(exit_ - entry)
+        return _across_hulls(self.silhouettes_um(particles), beam_y_um)
 
     def _cap_um(self, length_um: Floats, width_um: Floats) -> Floats:
         return np.minimum(width_um * np.tan(np.radians(self.cap_slope_deg)), length_um) / 2
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A box, thinner than it is wide. Lying flat, it shows its largest face."""
+
+    thickness_ratio: float = 0.2  # over the width
+    reach: float = float(np.sqrt(3))
+
+    def volume_um3(self, length_um: Floats, width_um: Floats) -> Floats:
+        return length_um * width_um**2 * self.thickness_ratio
+
+    def silhouettes_um(self, particles: Particles) -> np.ndarray:
+        x, y, z = np.array(list(product((-0.5, 0.5), repeat=3))).T
+        across = np.outer(
+            particles.width_um * np.exp(1j * particles.roll), y + 1j * z * self.thickness_ratio
+        )
+        tilt = particles.tilt[:, None]
+        seen = np.outer(particles.length_um, x) * np.cos(tilt) - across.imag * np.sin(tilt)
+        return (seen + 1j * across.real) * np.exp(1j * particles.turn)[:, None]
+
+    def chords_um(self, particles: Particles, beam_y_um: Floats) -> Floats:
+        return _across_hulls(self.silhouettes_um(particles), beam_y_um)
+
+
+def _across_hulls(silhouettes_um: np.ndarray, beam_y_um: Floats) -> Floats:
+    corners = (silhouettes_um - 1j * beam_y_um[:, None]).T
+    entry, exit_ = np.full((2, len(beam_y_um)), np.nan)
+    for start, end in combinations(corners, 2):
+        cut = np.flatnonzero((start.imag > 0) != (end.imag > 0))
+        way = start.imag[cut] / (start.imag[cut] - end.imag[cut])
+        x = start.real[cut] * (1 - way) + end.real[cut] * way
+        entry[cut], exit_[cut] = np.fmin(entry[cut], x), np.fmax(exit_[cut], x)
+    return np.nan_to_num(exit_ - entry)

@@ -104,10 +104,10 @@ def test_splitting_is_estimated_and_the_frames_rule_out_fines(solve):
 
 def test_without_frames_splitting_may_be_fines_and_the_interval_says_so(solve):
     result = solve(BEADS, Probe(split_share=0.3), ratio=1)
-    assert warned(result, "cannot be told apart")
+    assert warned(result, "not calibrated")
     assert result["dn50_low_um"] < 75 and covers(result, "dn50", 150)
     told = solve(BEADS, Probe(split_share=0.3), ratio=1, split_share=0.3)
-    assert told["dn50_low_um"] > 135 and not warned(told, "cannot be told apart")
+    assert told["dn50_low_um"] > 135 and not warned(told, "not calibrated")
 
 
 def test_real_fines_are_not_taken_for_splitting(solve, rng):

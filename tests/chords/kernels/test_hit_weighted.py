@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
-from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, after_splitting, hits_longer
-from chordwise.chords.kernels.matrix import integrate_over_bins, noticed_share
+from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, hits_longer
+from chordwise.chords.kernels.matrix import TRUE_CHORD_EDGES_UM, integrate_over_bins
+from chordwise.chords.response import Response
+from chordwise.chords.response_priors import geometric
 from chordwise.geometry.profile import STATIONS
 from chordwise.geometry.solids import Solid
-from chordwise.simulation.habits import Prism, Spheroid
+from chordwise.simulation.habits import Plate, Prism, Spheroid
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
 
@@ -37,18 +39,20 @@ def test_an_elliptic_outline_gives_the_ellipses_chords_and_volume():
         ("ellipse", Spheroid(), 0.15, 0, 0),
         ("prism", Prism(30), 0.3, 0, 4),
         ("ellipse", Spheroid(), 0.7, 0.4, 0),
+        ("plate", Plate(0.2), 0.6, 0, 0),
     ],
 )
 def test_matches_beams_fired_at_particles(name, habit, ratio, split, half_seen_um, tumbling, rng):
     hits, spread, size_edges_um = 100_000, 0.2, np.geomspace(30, 300, 41)
     slurry = Slurry((Family(100, spread, ratio),), habit, tumbling)
     counted = Probe(EDGES_UM, split, half_seen_um).chords_um(slurry, hits, rng)
-    whole = hits_longer(Solid(name, tumbling, 30), ratio)
-    table = np.tile(whole + split * (after_splitting(whole) - whole), (40, 1))
+    whole = hits_longer(Solid(name, tumbling, 30, thickness_ratio=0.2), ratio)
+    response = Response(geometric(split).with_half_seen(half_seen_um).mean, EDGES_UM)
     length_um = np.sqrt(size_edges_um[1:] * size_edges_um[:-1])
     number = np.exp(-((np.log(length_um / 100) / spread) ** 2) / 2)
-    expected = integrate_over_bins(table, EDGES_UM, size_edges_um) @ number
+    expected = response.counts(
+        integrate_over_bins(np.tile(whole, (40, 1)), TRUE_CHORD_EDGES_UM, size_edges_um) @ number
+    )
     expected *= hits / (whole[0] * number @ length_um)
-    expected *= noticed_share(np.sqrt(EDGES_UM[1:] * EDGES_UM[:-1]), half_seen_um)
     residual = (np.histogram(counted, EDGES_UM)[0] - expected) / np.sqrt(expected + 1)
     assert abs(residual).max() < 4.5

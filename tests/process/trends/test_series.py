@@ -24,7 +24,7 @@ MEDIANS_UM, RATIOS = np.linspace(50, 150, SCANS), np.geomspace(0.6, 0.25, SCANS)
 
 def trend_of(cld, prior):
     matrices = chord_matrices(cld, prior)
-    final = estimate(cld, prior, matrices, ProbeSettings(), SeriesSettings())
+    final = estimate(cld, prior, matrices, ProbeSettings(), series=True)
     return follow_run(cld, prior, matrices, final, SeriesSettings(growth_window_scans=15)), final
 
 
@@ -107,7 +107,7 @@ def test_vendor_figures(cld_of):
 def test_frames_that_stop_early_widen_the_intervals_with_a_warning(run):
     cld, prior = run[:2]
     early = prior.isel(case=slice(-2))
-    final = estimate(cld, early, chord_matrices(cld, early), ProbeSettings(), SeriesSettings())
+    final = estimate(cld, early, chord_matrices(cld, early), ProbeSettings(), series=True)
     assert any("cover only" in text for text in warnings_of(final))
     stopped, covered = (r["dv50_high_um"] / r["dv50_low_um"] - 1 for r in (final, run[3]))
     assert stopped > 3 * covered
@@ -116,7 +116,7 @@ def test_frames_that_stop_early_widen_the_intervals_with_a_warning(run):
 def test_an_export_with_the_newest_scan_first_still_reports_the_end_of_the_run(run):
     cld, prior, _, final = run
     backward = cld.isel(scan=slice(None, None, -1))
-    found = estimate(backward, prior, chord_matrices(cld, prior), ProbeSettings(), SeriesSettings())
+    found = estimate(backward, prior, chord_matrices(cld, prior), ProbeSettings(), series=True)
     assert float(found["dv50_um"]) == pytest.approx(float(final["dv50_um"]), rel=0.01)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.model import ChordModel, Optics
+from chordwise.chords.bayes.fit import Solution
+from chordwise.chords.bayes.imaged_lengths import ImagedLengths
 from chordwise.chords.measured import poor_fit_warning
-from chordwise.core.arrays import Floats
+from chordwise.core.arrays import Bools, Floats
 from chordwise.core.distribution import bin_edges, normalised
 from chordwise.fitting.spline_fit import AT_THE_END, END_BINS
 
@@ -18,12 +19,12 @@ DISAGREEMENT = 1.3  # ratio of sizes
 DRIFT, DRIFT_ERRORS, DRIFT_PARTS = 0.05, 5.0, 4
 
 
-def fits_poorly(shares: Floats, fitted: Floats, chords: float) -> bool:
-    """Whether neighbouring channels share a large misfit, which counting noise cannot cause."""
+def fits_poorly(shares: Floats, fitted: Floats, chords: Floats | float) -> Bools:
+    """Whether neighbouring channels (last axis) share a large misfit, which noise cannot cause."""
     residual = shares - fitted
-    shared = residual[1:] @ residual[:-1]
-    by_chance = 3 * np.linalg.norm(fitted) / chords
-    return bool(shared > max(POOR_FIT_BEYOND_NOISE**2 * (shares @ shares), by_chance))
+    shared = (residual[..., 1:] * residual[..., :-1]).sum(axis=-1)
+    by_chance = 3 * np.linalg.norm(fitted, axis=-1) / chords
+    return shared > np.maximum(POOR_FIT_BEYOND_NOISE**2 * (shares**2).sum(axis=-1), by_chance)
 
 
 def fit_warnings(result: xr.Dataset) -> Iterator[str]:
@@ -40,10 +41,11 @@ def fit_warnings(result: xr.Dataset) -> Iterator[str]:
 
 def reaches_the_top(
     size_um: Floats, volume: Floats, chord_edges_um: Floats, counts: Floats
-) -> bool:
-    squared = counts * chord_edges_um[1:] ** 2
-    beyond = volume[size_um > chord_edges_um[-1]].sum()
-    return bool(max(beyond, volume[-END_BINS:].sum(), squared[-1] / squared.sum()) > AT_THE_END)
+) -> Bools:
+    """For one scan, or for several along the first axis."""
+    beyond = volume[..., size_um > chord_edges_um[-1]].sum(axis=-1)
+    last_channel = normalised(counts * chord_edges_um[1:] ** 2)[..., -1]
+    return np.max([beyond, volume[..., -END_BINS:].sum(axis=-1), last_channel], axis=0) > AT_THE_END
 
 
 def range_warnings(result: xr.Dataset) -> Iterator[str]:
@@ -64,21 +66,12 @@ def range_warnings(result: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _beside_frames(
-    model: ChordModel, case: int, number: Floats
-) -> tuple[xr.Dataset, Floats, Floats]:
-    """The frames' case of the prior, and the fit's counted number and volume shares."""
-    number = number * model.counted(model.cases[case], Optics())
-    return model.prior.isel(case=case), number, normalised(number * model.cases[case].volume_um3)
-
-
-def unseen_warnings(model: ChordModel, case: int, number: Floats) -> Iterator[str]:
-    frames, _, volume = _beside_frames(model, case, number)
-    imaged = frames["imaged_share"].values
-    if imaged.sum() < 0.5:
+def unseen_warnings(solution: Solution) -> Iterator[str]:
+    frames, size_um = solution.observation.frames, solution.observation.model.size_um
+    if frames is None:
         return
-    longest_um = model.size_um[imaged > 0.01 * imaged.max() / int(frames["objects"])][-1]
-    if (unseen := volume[model.size_um > longest_um].sum()) > MOST_UNSEEN:
+    longest_um = size_um[frames.shares > 0.01 * frames.shares.max() / frames.objects][-1]
+    if (unseen := normalised(solution.volume)[size_um > longest_um].sum()) > MOST_UNSEEN:
         yield (
             f"The frames miss the large particles: {unseen:.0%} of the volume is in particles "
             f"longer than {longest_um:.0f} um, where none was measured, so their shape is a guess. "
@@ -86,23 +79,16 @@ def unseen_warnings(model: ChordModel, case: int, number: Floats) -> Iterator[st
         )
 
 
-def disagreement_with_frames(model: ChordModel, case: int, number: Floats) -> str | None:
-    """Compare the imaged lengths with those of the fitted particles that frames could show."""
-    frames, number, volume = _beside_frames(model, case, number)
-    imaged, visible = frames["imaged_share"].values, frames["visible"].values
-    advice = "Check pixel_size_um, and that both probes saw the same slurry."
-    if imaged.sum() < 0.5 or volume @ visible < 0.1:
-        return f"Frames and chords disagree about size: their ranges hardly overlap. {advice}"
-    log_size = np.log(model.size_um)
-    in_frames, by_chords = (np.average(log_size, weights=w) for w in (imaged, number * visible))
-    error = np.sqrt(
-        np.average((log_size - in_frames) ** 2, weights=imaged) / int(frames["objects"])
+def disagreement_warning(frames: ImagedLengths, solution: Solution) -> str:
+    in_frames = np.exp(frames.shares @ frames.log_size)
+    by_chords = np.exp(
+        np.average(frames.log_size, weights=solution.counted_number * frames.visible + 1e-300)
     )
-    if abs(in_frames - by_chords) <= max(np.log(DISAGREEMENT), 3 * error):
-        return None
     return (
-        f"Frames and chords disagree about size: the frames show lengths around "
-        f"{np.exp(in_frames):.0f} um, where the chords say {np.exp(by_chords):.0f} um. {advice}"
+        "Frames and chords disagree about size: the frames show lengths around "
+        f"{in_frames:.0f} um, where the chords say {by_chords:.0f} um, and no likely probe "
+        "explains both. The frames gave only the shape. "
+        "Check pixel_size_um, and that both probes saw the same slurry."
     )
 
 

@@ -1,20 +1,23 @@
-"""The bayes result of a sample: its scans together, or the last scan of a series."""
+"""The bayes result of a sample: its scans together, or the end of a series."""
+
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.hypotheses import Hypothesis, hypotheses_for, hypotheses_for_run
-from chordwise.chords.bayes.model import ChordModel, ShapeKernel
-from chordwise.chords.bayes.result import Solution, bayes_result
-from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.bayes.calibration import longest_calibrated_um, response_for, scale_error
+from chordwise.chords.bayes.data import SampleData, sample_data
+from chordwise.chords.bayes.fit import Explanation, Solution, cold_start, fit_observations
+from chordwise.chords.bayes.hypotheses import Hypotheses, weigh_hypotheses
+from chordwise.chords.bayes.posterior import Draws, draws_around, draws_of_all
+from chordwise.chords.bayes.result import bayes_result
+from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.bayes.solution_warnings import solution_warnings
-from chordwise.chords.bayes.timeline import averaged_scans, case_at, case_positions
-from chordwise.chords.measured import last_scan, representative_cld, with_cld_fit
-from chordwise.core.arrays import Floats, labelled, relative_misfit
-from chordwise.core.caveats import warnings_of, with_warnings
+from chordwise.chords.measured import with_cld_fit
+from chordwise.core.arrays import labelled, relative_misfit
+from chordwise.core.caveats import with_warnings
 from chordwise.core.distribution import normalised
-from chordwise.fitting.spline_fit import fit_from_cold
 
 
 def estimate(
@@ -22,93 +25,119 @@ def estimate(
     prior: xr.Dataset,
     matrices: xr.Dataset,
     probe: ProbeSettings,
-    series: SeriesSettings | None = None,
+    series: bool = False,
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """The length distribution behind the chords, with 95 % intervals.
+    """The length distribution behind the chords and the frames, with 95 % intervals.
 
     Parameters
     ----------
     cld : xarray.Dataset
         `counts(scan, channel)`, as `read_cld` returns it.
     prior : xarray.Dataset
-        The shapes at each length, from `shape_prior`.
+        The shapes at each length and the imaged lengths, from `shape_prior`.
     matrices : xarray.Dataset
         Their chords, from `chord_matrices`.
     probe : ProbeSettings
-        What is known of the probe's response. The rest is estimated.
-    series : SeriesSettings, optional
-        Makes the scans points in time, and the result that of the last. Otherwise they are repeats.
+        What is known of the probe's response. The rest is learned.
+    series : bool
+        Whether the scans are points in time, and the result that of their end; else repeats.
+    calibration : xarray.Dataset, optional
+        The response to this material, from `calibrate`.
 
     Returns
     -------
     xarray.Dataset
-        Distributions and percentiles in um, the fitted chords, and warnings.
+        Distributions and percentiles in um, the fitted chords, the response, and warnings.
 
     Notes
     -----
-    The fit is a penalised composite link model (Eilers 2007), smoothed by marginal likelihood (Wood
-    and Fasiolo 2017).
+    The fit is a penalised composite link model (Eilers 2007), smoothed by marginal likelihood
+    (Wood and Fasiolo 2017).
     """
-    # 1. Data: the chords to explain, and their place in time among the frames.
-    counts = averaged_scans(cld["counts"].values, series.average_scans if series else 1)
-    measured = representative_cld(cld.assign(counts=cld["counts"].copy(data=counts)), bool(series))
-    shares = normalised(measured["counts"].values)
-    positions, messages = case_positions(cld, prior) if series else (np.zeros(len(counts)), [])
-    position = None if positions is None else positions[last_scan(cld)]
-
-    # 2. Response: how the probe departs from geometry, and the rivals that are not ruled out.
-    model = ChordModel(prior, matrices, cld["counts"].values.sum(axis=0))
-    if series:
-        hypotheses = hypotheses_for_run(model, counts, positions, probe)
-    else:
-        hypotheses = hypotheses_for(model, shares, 0, probe)
-
-    # 3. Fit: one smooth number distribution under each hypothesis.
-    model = model.for_scan(shares)
-    solutions = [_solve(model, case_at(model, position), shares, each) for each in hypotheses]
-    fit = solutions[0].fit
-
-    # 4. Intervals: draws around every fit, for counting noise and errors in shape and response.
-    draws = [solution.draws(model) for solution in solutions]
-
+    # 1. Data: the chords less any stuck particle, each beside the frames of the same moment.
+    data = sample_data(cld, prior, matrices, series, longest_calibrated_um(calibration))
+    # 2. Response: what is known of the probe beforehand.
+    known = response_for(calibration, data)
+    # 3. Fit: sizes and response together, under each hypothesis on the probe and the shape.
+    hypotheses = weigh_hypotheses(data.observations, probe, known)
+    # 4. Intervals: draws around every fit that is not ruled out.
+    draws = [*draws_of_all(hypotheses), *_if_the_clocks_are_wrong(data, hypotheses.kept[0])]
     # 5. Result: the sizes with their labels, and what to doubt.
-    result = bayes_result(model, solutions, draws)
-    result = with_cld_fit(result, measured, fit.fitted * float(measured["counts"].sum()))
+    result = labelled_result(data, hypotheses, draws, calibration)
     if "assumed_ratio" in prior:
-        result = _with_shape_dependence(result, model, shares, solutions)
-    messages += [
-        *diagnostics.fit_warnings(result),
+        result = _with_shape_dependence(result, hypotheses.kept[0])
+    return with_warnings(result, diagnostics.fit_warnings(result))
+
+
+def labelled_result(
+    data: SampleData,
+    hypotheses: Hypotheses,
+    draws: list[Draws],
+    calibration: xr.Dataset | None,
+    method: str = "bayes",
+) -> xr.Dataset:
+    """With the fitted chords, what the chords and the frames each say alone, and the warnings."""
+    best, solution = hypotheses.kept[0], draws[0].solution
+    error, about_calibration = scale_error(best, calibration)
+    result = bayes_result(draws, best.learned, error, method)
+    result = with_cld_fit(
+        result, data.measured, solution.fitted * float(data.measured["counts"].sum())
+    )
+    result = with_volume_by(
+        result, "whole_chords", hypotheses.chords_alone, "the chords alone, taken as whole"
+    )
+    result["response_pinned"] = labelled(
+        (), int(hypotheses.pinned), "1", "1 if more than the chords fixed the response"
+    )
+    messages = [
+        *data.warnings,
+        *about_calibration,
         *diagnostics.range_warnings(result),
-        *solution_warnings(model, solutions, position),
+        *solution_warnings(result, data, hypotheses),
+        *data.drift_warnings(best.solutions[0].chords),
     ]
-    if not series:
-        messages += diagnostics.drift_warnings(counts, cld["chord_um"].values, fit.state.chords)
-    return with_warnings(result, [*warnings_of(measured, matrices), *messages])
+    return with_warnings(result, messages)
 
 
-def _solve(
-    model: ChordModel, measured_case: ShapeKernel, shares: Floats, hypothesis: Hypothesis
-) -> Solution:
-    case = hypothesis.case(model, measured_case)
-    return Solution(
-        hypothesis, case, fit_from_cold(model.spline, case.matrix(hypothesis.optics), shares)
+def with_volume_by(result: xr.Dataset, name: str, solution: Solution, words: str) -> xr.Dataset:
+    size_um, shares = solution.observation.model.size_um, normalised(solution.volume)
+    values = np.interp(result["size_um"].values, size_um, shares, left=0, right=0)
+    return result.assign(
+        {
+            f"{name}_volume_fraction": labelled(
+                "size", values, "1", f"share of the volume, from {words}"
+            )
+        }
     )
 
 
-def _with_shape_dependence(
-    result: xr.Dataset, model: ChordModel, shares: Floats, solutions: list[Solution]
-) -> xr.Dataset:
+def _in_case(best: Explanation, case: int) -> Solution:
+    """The same chords under the response that was learned, if the shape were another."""
+    seen = [best.observations[0].without_frames().assuming(case)]
+    fixed = replace(best.learned, root=best.learned.root[:, :0])
+    return fit_observations(seen, fixed, cold_start(seen, fixed)).solutions[0]
+
+
+def _if_the_clocks_are_wrong(data: SampleData, best: Explanation) -> list[Draws]:
+    """Scans with no place among the frames may have had any of the shapes that those saw."""
+    if data.position is not None:
+        return []
+    ratios = best.observations[0].model.imaged_ratios
+    return [draws_around(_in_case(best, int(end(ratios)))) for end in (np.argmin, np.argmax)]
+
+
+def _with_shape_dependence(result: xr.Dataset, best: Explanation) -> xr.Dataset:
     """What each assumed aspect ratio would give, and a warning that says so."""
-    ratios, best = model.prior["assumed_ratio"].values, solutions[0]
-    known = {solution.hypothesis.assumed_case: solution for solution in reversed(solutions)}
+    seen = best.observations[0]
+    ratios = seen.model.prior["assumed_ratio"].values
     order = np.argsort(ratios).tolist()
     each = [
-        known.get(i) or _solve(model, best.case, shares, Hypothesis(best.hypothesis.optics, i))
-        for i in order
+        best.solutions[0] if i == (seen.assumed_case or 0) else _in_case(best, i) for i in order
     ]
-    dv50_um = np.array([solution.medians_um(model)[1] for solution in each])
-    misfit = [relative_misfit(s.fit.fitted, shares) for s in each]
-    ratio = ratios[best.hypothesis.assumed_case]
+    dv50_um = np.array([solution.medians_um[1] for solution in each])
+    misfit = [relative_misfit(solution.fitted, seen.shares) for solution in each]
+    ratio = ratios[seen.assumed_case or 0]
     if result.attrs["shape_source"] == "given":
         other = ratio / 2
         changed = np.exp(np.interp(np.log(other), np.log(ratios[order]), np.log(dv50_um)))

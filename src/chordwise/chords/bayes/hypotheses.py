@@ -1,177 +1,213 @@
 """The best explanation of the chords, and the rivals that the data do not rule out.
 
-Chords alone cannot tell splitting from real fines, nor one shape from another. The best
+Chords alone cannot tell broken chords from real fines, nor one shape from another. The best
 explanation gives the sizes, and the intervals stretch to cover its rivals.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chordwise.chords.bayes.diagnostics import fits_poorly
-from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
-from chordwise.chords.bayes.optics import (
-    HOPELESS,
-    Explanation,
-    explain,
-)
+from chordwise.chords.bayes.diagnostics import DISAGREEMENT, fits_poorly
+from chordwise.chords.bayes.fit import Explanation, Solution, cold_start, fit_observations
+from chordwise.chords.bayes.observation import Observation
 from chordwise.chords.bayes.settings import ProbeSettings
-from chordwise.chords.bayes.timeline import nearest_case
+from chordwise.chords.response_priors import (
+    GEOMETRIC,
+    MATTE,
+    OPTICAL,
+    SPLITTING,
+    ResponsePrior,
+    always_broken,
+    geometric,
+    matte,
+    optical,
+    splitting,
+)
 from chordwise.core.arrays import Floats
-from chordwise.core.distribution import normalised, percentile_um
-from chordwise.fitting.spline_fit import effective_chords, fit_counts
 
-# Objects are selected by focus and overlap as well as by size, so however many there are, they
-# count as no more than this number, and some may be anywhere.
-TRUSTED_OBJECTS, STRAY_OBJECTS = 100, 0.02
-DECISIVE_LOG_ODDS = 5.0
+DECISIVE_LOG_ODDS, REFUSAL_LOG_ODDS = 5.0, 3.0
+# Before the data. Real probes have optics, but with chords alone these also soak up real fines.
+LOG_ODDS_WHEN_PINNED = {GEOMETRIC: 0.0, SPLITTING: -2.0, MATTE: 3.0, OPTICAL: 3.0}
+LOG_ODDS_WITH_CHORDS_ALONE = {GEOMETRIC: 0.0, SPLITTING: -3.0, MATTE: 0.0, OPTICAL: -3.0}
 ROUND_FINES = 1  # the second case of a prior that was measured and does not follow time
-SAME_ANSWER = 0.03  # difference in ln(dn10), the figure that splitting moves most
-# A shape is not chosen when it leaves this many times the best shape's unexplained variance.
-RULED_OUT_VARIANCE = 2.0
-# Places in a run, as shares of its chords, at which the probe's optics are estimated.
-ANCHORS = (0.15, 0.5, 0.85)
+# A fit is out of the running when it leaves this many times the best one's unexplained variance.
+RULED_OUT_VARIANCE, HOPELESS_VARIANCE = 2.0, 4.0
 
 
 @dataclass(frozen=True)
-class Hypothesis:
-    """Optics, and the case of the prior that is assumed (None: the one measured at the time)."""
-
-    optics: Optics
-    assumed_case: int | None = None
-
-    def case(self, model: ChordModel, measured: ShapeKernel) -> ShapeKernel:
-        return measured if self.assumed_case is None else model.cases[self.assumed_case]
+class Hypotheses:
+    kept: list[Explanation]  # the best first
+    chords_alone: Solution  # if they were all whole
+    pinned: bool  # whether anything but the chords and their smoothness fixed the response
+    refused_frames: bool = False
 
 
-def hypotheses_for(
-    model: ChordModel, shares: Floats, case: int, settings: ProbeSettings
-) -> list[Hypothesis]:
-    """For one CLD, with the best hypothesis first. `case` is the measured case nearest in time."""
-    source = model.prior.attrs["shape_source"]
-    if source != "searched":
-        found = explain(model.spline, model.cases[case], shares, settings)
-        assumed = None if source == "measured" else case
-        hypotheses = [Hypothesis(e.optics, assumed) for e in _not_ruled_out(model, case, found)]
-        if assumed is None and "case_time" not in model.prior and len(model.cases) > ROUND_FINES:
-            return _with_round_fines(model, shares, settings, found[0], hypotheses)
-        return hypotheses
-    by_shape = [explain(model.spline, shape, shares, settings) for shape in model.cases]
-    chords = np.array([effective_chords(found[0].fit, shares) for found in by_shape])
-    plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
-    # The roundest shape that fits claims the least about lengths that no chord showed.
-    best = int(plausible[-1])
-    # A real probe departs from the model by a few percent, so only a poor fit rules a shape out.
-    poor = [
-        fits_poorly(shares, e.fit.fitted, n) for (e, *_), n in zip(by_shape, chords, strict=True)
+def weigh_hypotheses(
+    observations: Sequence[Observation],
+    probe: ProbeSettings,
+    calibration: ResponsePrior | None = None,
+    chords: Floats | None = None,
+) -> Hypotheses:
+    """With `chords`, the noise of each observation is not estimated."""
+    search = _Search(probe, calibration, chords)
+    first = observations[0]
+    other_shapes: list[Explanation] = []
+    source = first.model.prior.attrs["shape_source"]
+    if source == "searched" and first.assumed_case is None:
+        case, other_shapes = search.over_shapes(first)
+        observations = [seen.assuming(case) for seen in observations]
+    alone = search.alone(observations[0])
+    refused = False
+    if any(seen.frames for seen in observations):
+        ranked, refused = search.with_frames(observations, alone)
+        if not refused:
+            return Hypotheses(_not_ruled_out(ranked), alone, pinned=True)
+        # The frames may yet be right, if a probe could give these chords from such particles.
+        other_shapes = [e for e in ranked if not e.scale_in_doubt and _fits(e)][:1]
+        observations = [seen.without_frames() for seen in observations]
+    ranked = search.ranked(search.under_each_prior(observations))
+    if calibration or probe.split_share is not None or any(s.sensors for s in observations):
+        return Hypotheses([*_not_ruled_out(ranked), *other_shapes], alone, True, refused)
+    # Only smoothness speaks against the other responses, so all those that fit are kept.
+    first_only = observations[:1]
+    broken = [search.fit(first_only, search.as_set(prior)) for prior in always_broken()]
+    rivals = [e for e in (*ranked[1:], *broken) if _fits(e)]
+    return Hypotheses([ranked[0], *rivals, *other_shapes], alone, False, refused)
+
+
+@dataclass(frozen=True)
+class _Search:
+    probe: ProbeSettings
+    calibration: ResponsePrior | None
+    chords: Floats | None
+
+    def as_set(self, prior: ResponsePrior) -> ResponsePrior:
+        return prior.with_half_seen(self.probe.half_seen_chord_um)
+
+    def fit(self, observations: Sequence[Observation], prior: ResponsePrior) -> Explanation:
+        """Chords that stay whole give sizes by themselves, so the frames' scale may be off."""
+        start = cold_start(observations, prior, from_frames=prior.kind != GEOMETRIC)
+        if self.chords is not None:
+            start = replace(start, chords=self.chords[: len(observations)])
+        return fit_observations(
+            observations, prior, start, self.chords is None, prior.kind != OPTICAL
+        )
+
+    def priors(self, with_frames: bool) -> list[ResponsePrior]:
+        if self.probe.split_share is not None:
+            priors = [geometric(self.probe.split_share)]
+        elif self.calibration:
+            priors = [self.calibration, *([optical()] if with_frames else [])]
+        else:
+            priors = [geometric(), splitting(), matte(), optical()]
+        return list(map(self.as_set, priors))
+
+    def under_each_prior(self, observations: Sequence[Observation]) -> list[Explanation]:
+        with_frames = any(seen.frames for seen in observations)
+        return [self.fit(observations, prior) for prior in self.priors(with_frames)]
+
+    def alone(self, seen: Observation) -> Solution:
+        seen = replace(seen.without_frames(), sensors=())
+        seen = seen.assuming(ROUND_FINES) if _may_have_round_fines(seen) else seen
+        return self.fit([seen], self.as_set(matte())).solutions[0]
+
+    def ranked(self, found: list[Explanation]) -> list[Explanation]:
+        """The likeliest first. They are refitted with one noise, so that they compare."""
+        if len(found) == 1:
+            return found
+        chords = np.max([e.guess.chords for e in found], axis=0)
+        pinned = any(seen.frames or seen.sensors for seen in found[0].observations)
+        odds = LOG_ODDS_WHEN_PINNED if pinned else LOG_ODDS_WITH_CHORDS_ALONE
+        unexplained = np.array([np.log(chords / e.guess.chords).mean() for e in found])
+        weighed = []
+        for one, worse in zip(found, unexplained - unexplained.min(), strict=True):
+            evidence = -np.inf
+            if worse < np.log(HOPELESS_VARIANCE):
+                start = replace(one.guess, chords=chords)
+                one = fit_observations(
+                    one.observations, one.prior, start, False, one.scale_in_doubt
+                )
+                # The measured shape stands until the data clearly speak against it.
+                doubt = DECISIVE_LOG_ODDS * _with_round_fines(one)
+                evidence = one.log_evidence + odds[one.prior.kind] - doubt
+            weighed.append(replace(one, log_evidence=evidence))
+        return sorted(weighed, key=lambda e: -e.log_evidence)
+
+    def over_shapes(self, seen: Observation) -> tuple[int, list[Explanation]]:
+        """The roundest shape that fits claims the least about lengths that no chord showed."""
+        prior = self.priors(with_frames=False)[:2][-1]
+        found = [self.fit([seen.assuming(case)], prior) for case in range(len(seen.model.cases))]
+        chords = np.array([e.guess.chords[0] for e in found])
+        plausible = np.flatnonzero(chords * RULED_OUT_VARIANCE >= chords.max())
+        best = int(plausible[-1])
+        return best, [e for i, e in enumerate(found) if i != best and (i in plausible or _fits(e))]
+
+    def with_frames(
+        self, observations: Sequence[Observation], alone: Solution
+    ) -> tuple[list[Explanation], bool]:
+        """The explanations by rank, and whether the frames show other particles."""
+        found = self.under_each_prior(observations)
+        if _may_have_round_fines(observations[0]) and len(observations) == 1:
+            # Compact fines and longer needles of the same width give nearly the same chords, but
+            # the frames would have shown the needles.
+            rounder = [observations[0].assuming(ROUND_FINES)]
+            found += [
+                self.fit(rounder, e.prior) for e in found if _fits(e) and e.prior.kind != SPLITTING
+            ]
+        prior = self.priors(with_frames=False)[-1]
+        if prior.kind == OPTICAL:
+            # A response that can break chords could also hide a wrong pixel size.
+            start = cold_start(observations, prior)
+            sized = zip(observations, start.own, strict=True)
+            offsets = [s.frames.log_offset(s.unpacked(own)[0], 2) for s, own in sized if s.frames]
+            if abs(offset := float(np.mean(offsets))) > np.log(DISAGREEMENT) / 2:
+                start = replace(start, log_scale=offset, chords=found[-1].guess.chords)
+                doubting = fit_observations(observations, prior, start, self.chords is None, True)
+                found += [doubting] * _far_from_frames(doubting)
+        ranked = self.ranked(found)
+        near = [e for e in ranked if not _far_from_frames(e)]
+        if near and near[0] is ranked[0]:
+            return near, not _fits(ranked[0]) and not _poor(alone)
+        # Heavily broken chords also look like the whole chords of smaller particles. So the frames
+        # are refused only on clear evidence, and short of that both readings are kept.
+        if near and near[0].log_evidence > ranked[0].log_evidence - REFUSAL_LOG_ODDS:
+            return [*near, ranked[0]], False
+        return ranked, True
+
+
+def _not_ruled_out(ranked: list[Explanation]) -> list[Explanation]:
+    """Round fines had to overcome a doubt to be chosen, which does not count toward ruling out."""
+    evidence = [e.log_evidence + DECISIVE_LOG_ODDS * _with_round_fines(e) for e in ranked]
+    return [
+        e
+        for e, own in zip(ranked, evidence, strict=True)
+        if own >= ranked[0].log_evidence - DECISIVE_LOG_ODDS
     ]
-    others = [i for i in range(len(poor)) if i != best and (i in plausible or not poor[i])]
-    first = [Hypothesis(e.optics, best) for e in _not_ruled_out(model, best, by_shape[best])]
-    return first + [Hypothesis(by_shape[index][0].optics, index) for index in others]
 
 
-def hypotheses_for_run(
-    model: ChordModel, counts: Floats, positions: Floats | None, probe: ProbeSettings
-) -> list[Hypothesis]:
-    anchors = np.unique(normalised(counts.sum(axis=1)).cumsum().searchsorted(ANCHORS))
-    cases = [nearest_case(model, None if positions is None else positions[i]) for i in anchors]
-    hypotheses = _common_hypotheses(
-        [
-            hypotheses_for(model, normalised(counts[scan]), case, probe)
-            for scan, case in zip(anchors, cases, strict=True)
-        ]
-    )
-    if positions is None:
-        # Any scan may have had any of the shapes that the frames saw.
-        ratios = model.imaged_ratios
-        hypotheses += [
-            Hypothesis(hypotheses[0].optics, int(end(ratios))) for end in (np.argmin, np.argmax)
-        ]
-    return hypotheses
+def _may_have_round_fines(seen: Observation) -> bool:
+    prior = seen.model.prior
+    return "imaged_share" in prior and "case_time" not in prior and prior.sizes["case"] > 1
 
 
-def _common_hypotheses(per_scan: Sequence[list[Hypothesis]]) -> list[Hypothesis]:
-    """One set of hypotheses for a whole run, from those of a few of its scans."""
-    firsts = [hypotheses[0] for hypotheses in per_scan]
-    middle = int(np.argsort([first.optics.split_share for first in firsts])[len(firsts) // 2])
-    best, *rivals = per_scan[middle]
-    alike = [first.optics for first in firsts if first.assumed_case == best.assumed_case]
-    scatter = np.std([(optics.split_share, optics.half_seen_um) for optics in alike], axis=0)
-    optics = replace(
-        best.optics,
-        split_error=float(np.hypot(best.optics.split_error, scatter[0])),
-        half_seen_error_um=float(np.hypot(best.optics.half_seen_error_um, scatter[1])),
-    )
-    return [replace(best, optics=optics), *rivals]
+def _with_round_fines(found: Explanation) -> bool:
+    seen = found.observations[0]
+    return _may_have_round_fines(seen) and seen.assumed_case == ROUND_FINES
 
 
-def _with_round_fines(
-    model: ChordModel,
-    shares: Floats,
-    settings: ProbeSettings,
-    measured: Explanation,
-    hypotheses: list[Hypothesis],
-) -> list[Hypothesis]:
-    """Weigh compact fines against the measured shape, for particles too small to be imaged.
-
-    Compact fines and longer needles of the same width give nearly the same chords, but the frames
-    would have shown the needles.
-    """
-    rounder = explain(model.spline, model.cases[ROUND_FINES], shares, settings)
-    both = ((0, measured), (ROUND_FINES, rounder[0]))
-    chords = max(e.fit.state.chords for _, e in both)  # the better fit's noise serves both
-    evidence = [
-        fit_counts(
-            model.spline,
-            model.cases[case].matrix(e.optics),
-            shares,
-            replace(e.fit.state, chords=chords),
-            False,
-        ).log_evidence
-        for case, e in both
-    ]
-    support = [_frame_support(model, case, e.fit.number) for case, e in both]
-    by_chords, by_frames = evidence[1] - evidence[0], support[1] - support[0]
-    if min(by_chords, by_chords + by_frames) < -DECISIVE_LOG_ODDS:
-        return hypotheses
-    if by_chords + by_frames > 3 * DECISIVE_LOG_ODDS:
-        return [
-            Hypothesis(e.optics, ROUND_FINES) for e in _not_ruled_out(model, ROUND_FINES, rounder)
-        ]
-    if _answers_differ(model, both):
-        return [*hypotheses, Hypothesis(rounder[0].optics, ROUND_FINES)]
-    return hypotheses
+def _far_from_frames(found: Explanation) -> bool:
+    pairs = ((s.observation.frames, s.number) for s in found.solutions)
+    offsets = [frames.log_offset(number) for frames, number in pairs if frames]
+    objects = sum(seen.frames.objects for seen in found.observations if seen.frames)
+    return bool(abs(np.mean(offsets)) > max(np.log(DISAGREEMENT), 1.2 / np.sqrt(objects)))
 
 
-def _answers_differ(model: ChordModel, explained: Iterable[tuple[int, Explanation]]) -> bool:
-    counted = [e.fit.number * model.counted(model.cases[case], e.optics) for case, e in explained]
-    dn10_um = percentile_um(model.edges_um, np.array(counted), 10)
-    return bool(np.ptp(np.log(dn10_um)) > SAME_ANSWER)
+def _poor(solution: Solution) -> bool:
+    return bool(fits_poorly(solution.observation.shares, solution.fitted, solution.chords))
 
 
-def _not_ruled_out(model: ChordModel, case: int, found: list[Explanation]) -> list[Explanation]:
-    """Fines can mimic any splitting, and only smoothness speaks against them, unless frames do."""
-    best, *others = found
-    if not others:
-        return found
-    (rival,) = others
-    if rival.optics.split_share and rival.log_evidence < best.log_evidence - HOPELESS:
-        return [best]
-    odds = _frame_support(model, case, best.fit.number) - _frame_support(
-        model, case, rival.fit.number
-    )
-    if abs(odds) > DECISIVE_LOG_ODDS:
-        return [best if odds > 0 else rival]
-    return found if _answers_differ(model, ((case, e) for e in found)) else [best]
-
-
-def _frame_support(model: ChordModel, case: int, number: Floats) -> float:
-    """The log-likelihood of the imaged lengths under this number distribution."""
-    if "imaged_share" not in model.prior:
-        return 0.0
-    frames = model.prior.isel(case=case)
-    expected = number * frames["visible"].values + 1e-300
-    expected = (1 - STRAY_OBJECTS) * expected / expected.sum() + STRAY_OBJECTS / len(number)
-    objects = min(int(frames["objects"]), TRUSTED_OBJECTS)
-    return float(objects * frames["imaged_share"].values @ np.log(expected))
+def _fits(found: Explanation) -> bool:
+    """A real probe departs from any model by a few percent, so only a poor fit rules one out."""
+    return not _poor(found.solutions[0])

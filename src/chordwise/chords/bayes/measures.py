@@ -5,42 +5,49 @@ import numpy as np
 from chordwise.chords.bayes.model import ChordModel, ShapeKernel
 from chordwise.chords.bayes.posterior import Draws
 from chordwise.core.arrays import Floats
-from chordwise.core.grids import LOG_SIZES, RATIOS, slope_in_log_ratio
+from chordwise.chords.bayes.fit import Solution
+from chordwise.core.distribution import normalised
+from chordwise.core.grids import LOG_RATIO_STEP, LOG_SIZES, RATIOS, slope_in_log_ratio
 
 MEASURES = {"width": "width", "equivalent": "volume-equivalent diameter"}
 
 
-def resorted(
-    model: ChordModel, case: ShapeKernel, draws: Draws, measure: str
-) -> tuple[Floats, Floats]:
+def resorted(draws: Draws, measure: str) -> tuple[Floats, Floats]:
     """Number and volume per bin of the whole size grid, as (draw, bin)."""
-    placement = _placement(model, measure)
-    amounts = []
-    for each in (1.0, model.unit_volumes[:, None, None] * model.size_um[:, None] ** 3):
-        table = placement * each
-        plain, response = (
-            np.einsum("sr,rsb->sb", case.probability, t) for t in (table, slope_in_log_ratio(table))
-        )
-        amounts.append(draws.number @ plain + (draws.number * draws.log_ratio_error) @ response)
-    # A first-order shift can dip below zero, so the cumulative amount is made to rise.
-    number, volume = (
-        np.diff(np.maximum.accumulate(a.cumsum(axis=1).clip(0), axis=1), prepend=0) for a in amounts
-    )
-    return number, volume
+    placement = _placement(draws.solution.observation.model, measure)
+    change, amounts = draws.log_ratio_error - draws.log_ratio_error[0], []
+    for amount, shares in zip((draws.number, draws.volume), _ratio_shares(draws.solution), strict=True):
+        plain, slope = (np.einsum("sr,rsb->sb", shares, t) for t in (placement, slope_in_log_ratio(placement)))
+        # A first-order shift can dip below zero, so the cumulative amount is made to rise.
+        below = (amount @ plain + (amount * change) @ slope).cumsum(axis=1).clip(0)
+        amounts.append(np.diff(np.maximum.accumulate(below, axis=1), prepend=0))
+    return amounts[0], amounts[1]
 
 
-def joint_number(model: ChordModel, case: ShapeKernel, number: Floats) -> Floats:
-    """Particles per (size, width bin of the whole size grid)."""
-    return number[:, None] * np.einsum("sr,rsb->sb", case.probability, _placement(model, "width"))
+def by_length_and_width(solution: Solution) -> list[Floats]:
+    """Number and volume per (size, width bin of the whole size grid)."""
+    placement = _placement(solution.observation.model, "width")
+    return [
+        amount[:, None] * np.einsum("sr,rsb->sb", shares, placement)
+        for amount, shares in zip((solution.counted_number, solution.volume), _ratio_shares(solution), strict=True)
+    ]
 
 
-def joint_volume(model: ChordModel, case: ShapeKernel, number: Floats) -> Floats:
-    weights = case.probability * model.unit_volumes * (number * model.size_um**3)[:, None]
-    return np.einsum("sr,rsb->sb", weights, _placement(model, "width"))
+def _ratio_shares(solution: Solution) -> tuple[Floats, Floats]:
+    """(size, ratio) by number and by volume, with the fitted error in the shape."""
+    seen, places = solution.observation, np.arange(len(RATIOS))
+    moved = (places + solution.log_ratio_error[:, None] / LOG_RATIO_STEP).clip(0, places[-1])
+    shares = np.einsum("sr,srq->sq", seen.case.probability, (1 - abs(moved[..., None] - places)).clip(0))
+    return shares, normalised(shares * seen.model.unit_volumes)
+
+
+def over_length(model: ChordModel, measure: str) -> Floats:
+    """The measure of a particle of unit length, for each of RATIOS."""
+    equivalent = np.cbrt(6 / np.pi * model.unit_volumes)
+    return {"length": np.ones(len(RATIOS)), "width": RATIOS}.get(measure, equivalent)
 
 
 def _placement(model: ChordModel, measure: str) -> Floats:
     """(ratio, size, bin): how a size bin's particles fall into the measure's two nearest bins."""
-    scale = RATIOS if measure == "width" else np.cbrt(6 / np.pi * model.unit_volumes)
-    target = np.log(np.outer(scale, model.size_um)).clip(*LOG_SIZES[[0, -1]])
+    target = np.log(np.outer(over_length(model, measure), model.size_um)).clip(*LOG_SIZES[[0, -1]])
     return np.maximum(1 - abs(target[..., None] - LOG_SIZES) / (LOG_SIZES[1] - LOG_SIZES[0]), 0)

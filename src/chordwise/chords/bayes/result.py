@@ -1,140 +1,141 @@
 """The labelled result of the bayes estimator for one CLD."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
 
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.hypotheses import Hypothesis
-from chordwise.chords.bayes.measures import MEASURES, joint_number, joint_volume, resorted
-from chordwise.chords.bayes.model import ChordModel, Optics, ShapeKernel
-from chordwise.chords.bayes.posterior import Draws, draw
+from chordwise.chords.bayes.measures import MEASURES, by_length_and_width, resorted
+from chordwise.chords.bayes.model import ChordModel
+from chordwise.chords.bayes.posterior import Draws
+from chordwise.chords.response import TRUE_CHORDS_UM
+from chordwise.chords.response_priors import ResponsePrior
 from chordwise.core.arrays import Floats, Variable, labelled
 from chordwise.core.distribution import (
     PERCENTILE_NAMES,
     describe_statistic,
     normalised,
-    percentile_um,
     size_coordinates,
     size_result,
     size_statistics,
 )
 from chordwise.core.grids import SIZE_EDGES_UM
-from chordwise.fitting.draws import DRAWS
-from chordwise.fitting.intervals import with_interval
-from chordwise.fitting.spline_fit import Fit
+from chordwise.fitting.intervals import limit_name, stretched, with_interval
 
 NEGLIGIBLE_SHARE = 1e-7
-
-
-@dataclass(frozen=True)
-class Solution:
-    hypothesis: Hypothesis
-    case: ShapeKernel
-    fit: Fit
-    other_pull: Floats | None = None  # see `draw`
-
-    def draws(self, model: ChordModel) -> Draws:
-        return draw(model, self.case, self.hypothesis.optics, self.fit, DRAWS, self.other_pull)
-
-    def counted_number(self, model: ChordModel) -> Floats:
-        return self.fit.number * model.counted(self.case, self.hypothesis.optics)
-
-    def medians_um(self, model: ChordModel) -> Floats:
-        """dn50 and dv50."""
-        number = self.counted_number(model)
-        return percentile_um(model.edges_um, np.array([number, number * self.case.volume_um3]), 50)
+NO_LOSS_BELOW_UM = 0.4  # a loss that ends below every instrument's channels
 
 
 def bayes_result(
-    model: ChordModel, solutions: Sequence[Solution], draws: Sequence[Draws], method: str = "bayes"
+    draws: Sequence[Draws], learned: ResponsePrior, scale_error: float, method: str
 ) -> xr.Dataset:
-    """Sizes from the first solution, and intervals that cover them all."""
-    best, number = solutions[0], draws[0].number[0]
-    variables = _by_measure("", "length", [_on_whole_grid(model, d) for d in draws])
+    """Sizes from the first draws, and intervals that cover them all.
+
+    `scale_error` is a standard error of ln(size), for what the model itself leaves out.
+    """
+    best = draws[0].solution
+    model, case, number = best.observation.model, best.observation.case, draws[0].number[0]
+    thickness_error = model.prior.attrs["thickness_error"]
+    by_length = [(_padded(model, d.number), _padded(model, d.volume)) for d in draws]
+    variables = _by_measure("", "length", by_length, scale_error)
     for measure, words in MEASURES.items():
-        amounts = [
-            resorted(model, s.case, d, measure) for s, d in zip(solutions, draws, strict=True)
-        ]
-        variables |= _by_measure(f"{measure}_", words, amounts)
-    for weight, joint in (("number", joint_number), ("volume", joint_volume)):
-        table = _padded(model, joint(model, best.case, number).T).T
+        amounts = [resorted(one, measure) for one in draws]
+        error = np.hypot(scale_error, thickness_error / 3 * (measure == "equivalent"))
+        variables |= _by_measure(f"{measure}_", words, amounts, error)
+        if measure == "width" and model.solid.habit == "plate":
+            error = np.hypot(scale_error, thickness_error)
+            variables |= _percentiles(
+                "thickness_", "thickness", amounts, error, model.solid.thickness_ratio
+            )
+    for weight, joint in zip(("number", "volume"), by_length_and_width(best), strict=True):
+        table = _padded(model, joint.T).T
         variables[f"joint_{weight}_fraction"] = labelled(
             ("size", "width"), table / table.sum(), "1", f"share by {weight} at a length and width"
         )
-    first_counted = int(model.counted(best.case, best.hypothesis.optics).argmax())
+    ratio = case.ratio * np.exp(best.log_ratio_error).clip(max=1 / case.ratio)
+    true_chords = normalised(case.chords @ best.number)
+    half_seen_um, assumed = best.response.half_seen_um, best.observation.assumed_case
     variables |= {
         "bin_aspect_ratio": labelled(
-            "size", _padded(model, best.case.ratio, np.nan), "1", "mean width / length"
+            "size", _padded(model, ratio, np.nan), "1", "mean width / length"
         ),
         "smallest_size_um": labelled(
-            (), model.edges_um[first_counted], "um", "shortest length counted"
+            (), model.edges_um[np.argmax(number > 0)], "um", "shortest length counted"
         ),
-        "split_share": labelled((), best.hypothesis.optics.split_share, "1", "chords split in two"),
+        "split_share": labelled(
+            (),
+            1 - true_chords @ best.response.whole_share(TRUE_CHORDS_UM),
+            "1",
+            "chords that do not stay whole",
+        ),
         "half_seen_chord_um": labelled(
-            (), best.hypothesis.optics.half_seen_um, "um", "half of these are missed"
+            (), half_seen_um * (half_seen_um > NO_LOSS_BELOW_UM), "um", "half of these are missed"
         ),
-        "effective_chords": labelled(
-            (), best.fit.state.chords, "1", "Poisson counts with the same scatter"
+        "effective_chords": labelled((), best.chords, "1", "Poisson counts with the same scatter"),
+        "smoothing": labelled((), best.smoothing, "1", "weight of the third differences"),
+        "assumed_case": labelled((), -1 if assumed is None else assumed, "1", "-1 if measured"),
+        "scale_error": labelled(
+            (), scale_error, "1", "standard error of ln(size) beyond the fit's"
         ),
-        "smoothing": labelled((), best.fit.state.smoothing, "1", "weight of the third differences"),
-        **_stored_hypotheses([solution.hypothesis for solution in solutions]),
+        "longest_known_um": labelled((), model.longest_known_um, "um", "by frames or calibration"),
+        **learned.variables(),
     }
-    number, volume = (amounts[0] for amounts in _on_whole_grid(model, draws[0]))
-    ratio = float(normalised(draws[0].number[0]) @ best.case.ratio)
-    result = size_result(method, SIZE_EDGES_UM, number, volume, ratio).assign(variables)
-    result = result.assign_coords(size_coordinates(SIZE_EDGES_UM, "width"))
-    shown = slice(
-        int(np.argmax(result["width_number_fraction"].values > NEGLIGIBLE_SHARE)), model.bins.stop
+    result = size_result(
+        method,
+        SIZE_EDGES_UM,
+        by_length[0][0][0],
+        by_length[0][1][0],
+        float(normalised(number) @ ratio),
+    ).assign(variables)
+    for prefix, factors in zip(
+        ("", "width_", "equivalent_"), model.prior["pose_factor"].values, strict=True
+    ):
+        result = stretched(result, prefix, factors)
+    result["rival_factor"] = _rival_factors(
+        result, _percentiles("", "length", by_length[:1], scale_error)
     )
-    shown = slice(min(shown.start, model.bins.start), shown.stop)
+    result = result.assign_coords(size_coordinates(SIZE_EDGES_UM, "width"))
+    first = int(np.argmax(result["width_number_fraction"].values > NEGLIGIBLE_SHARE))
+    shown = slice(min(first, model.bins.start), model.bins.stop)
     return result.isel(size=shown, width=shown).assign_attrs(model.prior.attrs)
 
 
-def restored_hypotheses(result: xr.Dataset) -> list[Hypothesis]:
-    """The hypotheses behind a result, under which a run's other scans are fitted too."""
-    return [
-        Hypothesis(
-            Optics(**{name: float(one[f"reading_{name}"]) for name in asdict(Optics())}),
-            None if one["reading_case"] < 0 else int(one["reading_case"]),
-        )
-        for one in (result.isel(reading=index) for index in range(result.sizes["reading"]))
-    ]
-
-
-def _stored_hypotheses(hypotheses: Sequence[Hypothesis]) -> dict[str, Variable]:
-    cases = [
-        -1 if hypothesis.assumed_case is None else hypothesis.assumed_case
-        for hypothesis in hypotheses
-    ]
-    stored = {"reading_case": labelled("reading", cases, "1", "assumed shape; -1 if measured")}
-    for name in asdict(Optics()):
-        values = [getattr(hypothesis.optics, name) for hypothesis in hypotheses]
-        units = "um" if name.endswith("_um") else "1"
-        stored[f"reading_{name}"] = labelled("reading", values, units, "of each explanation kept")
-    return stored
+def _rival_factors(result: xr.Dataset, best_alone: dict[str, Variable]) -> Variable:
+    names = [[limit_name(name, end) for end in ("low", "high")] for name in PERCENTILE_NAMES]
+    factors = [[float(result[name]) / best_alone[name][1] for name in pair] for pair in names]
+    return labelled(
+        ("percentile", "end"), factors, "1", "how far rival explanations move each limit"
+    )
 
 
 def _by_measure(
-    prefix: str, words: str, amounts: list[tuple[Floats, Floats]]
+    prefix: str, words: str, amounts: list[tuple[Floats, Floats]], error: float
 ) -> dict[str, Variable]:
     variables: dict[str, Variable] = {}
     for index, weight in enumerate(("number", "volume")):
         shares = [normalised(pair[index]) for pair in amounts]
         meaning = f"share by {weight}, in bins of {words}"
         variables |= with_interval(f"{prefix}{weight}_fraction", shares, "1", meaning, "size")
+    return variables | _percentiles(prefix, words, amounts, error)
+
+
+def _percentiles(
+    prefix: str, words: str, amounts: list[tuple[Floats, Floats]], error: float, factor: float = 1
+) -> dict[str, Variable]:
+    variables: dict[str, Variable] = {}
     figures = [size_statistics(SIZE_EDGES_UM, *pair) for pair in amounts]
+    scales = factor * np.append(
+        1, np.random.default_rng(0).lognormal(0, error, len(amounts[0][0]) - 1)
+    )
     for name in PERCENTILE_NAMES:
         units, meaning = describe_statistic(name)
         variables |= with_interval(
-            prefix + name, [f[name] for f in figures], units, meaning.replace("size", words)
+            prefix + name,
+            [f[name] * scales for f in figures],
+            units,
+            meaning.replace("size", words),
         )
     return variables
-
-
-def _on_whole_grid(model: ChordModel, draws: Draws) -> tuple[Floats, Floats]:
-    return _padded(model, draws.number), _padded(model, draws.volume)
 
 
 def _padded(model: ChordModel, values: Floats, fill: float = 0.0) -> Floats:

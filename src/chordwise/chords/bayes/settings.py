@@ -7,13 +7,22 @@ from chordwise.core.setting import Section, setting
 
 @dataclass(frozen=True)
 class ProbeSettings(Section):
-    """How the probe departs from geometry. Null estimates a value from the chords."""
+    """How the probe departs from geometry. Null learns a value from the data."""
 
     split_share: float | None = setting(
-        None, "Share of chords that rough or clear surfaces split in two", ge=0, le=1
+        None,
+        "Declares a geometric probe, which splits this share of the chords in two and no more",
+        ge=0,
+        le=1,
     )
     half_seen_chord_um: float | None = setting(
         None, "Chord length at which the probe misses every second chord, um; 0 for no loss", ge=0
+    )
+    calibration: str | None = setting(
+        None, "A calibration.nc from another campaign, made with this probe and this material"
+    )
+    calibrate_on_reference: bool = setting(
+        False, "Learn the response from the sheet's reference, which then validates nothing"
     )
 
 

@@ -1,17 +1,15 @@
 """Warnings about what a fit had to suppose, whichever sensors it was made to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-import numpy as np
+import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
-from chordwise.chords.bayes.hypotheses import ROUND_FINES
-from chordwise.chords.bayes.model import ChordModel
-from chordwise.chords.bayes.result import Solution
-from chordwise.chords.bayes.timeline import nearest_case
+from chordwise.chords.bayes.data import SampleData
+from chordwise.chords.bayes.hypotheses import ROUND_FINES, Hypotheses
+from chordwise.chords.response_priors import OPTICAL, SPLITTING
 
-# A rival explanation that moves dn50 or dv50 by more than this is worth a warning.
-NOTABLE_CHANGE = 0.1
+FINES_IN_DOUBT = 0.7  # the lower limit of dn50, over dn50
 TWO_SHAPES = (
     "This sample holds two shapes, which these sizes do not separate. Use two_shapes.csv, or the "
     "report's section on them."
@@ -19,38 +17,41 @@ TWO_SHAPES = (
 
 
 def solution_warnings(
-    model: ChordModel, solutions: Sequence[Solution], position: float | None
+    result: xr.Dataset, data: SampleData, hypotheses: Hypotheses
 ) -> Iterator[str]:
-    """`position` is the fitted scan's place among the frames, if it has one."""
-    best = solutions[0]
-    yield from _rival_warnings(model, solutions)
-    if "imaged_share" not in model.prior or position is None:
-        return
-    round_fines = best.hypothesis.assumed_case == ROUND_FINES
-    case = ROUND_FINES if round_fines else nearest_case(model, position)
-    yield from diagnostics.unseen_warnings(model, case, best.fit.number)
-    if disagreement := diagnostics.disagreement_with_frames(model, case, best.fit.number):
-        yield disagreement
-    if round_fines:
+    best = hypotheses.kept[0].solutions[0]
+    prior = best.observation.model.prior
+    framed = next((i for i, seen in enumerate(data.observations) if seen.frames), None)
+    if (
+        hypotheses.refused_frames
+        and framed is not None
+        and (frames := data.observations[framed].frames)
+    ):
+        yield diagnostics.disagreement_warning(frames, hypotheses.kept[0].solutions[framed])
+    elif not data.series and framed is None and "imaged_share" in prior:
+        yield (
+            "Frames and chords disagree about size: their ranges hardly overlap. Check "
+            "pixel_size_um, and that both probes saw the same slurry."
+        )
+    if not hypotheses.pinned:
+        yield (
+            "The probe is not calibrated: chords alone cannot show how often this material breaks "
+            f"them. If it is rough or clear, dv50 may be up to {float(result['dv50_high_um']):.0f} "
+            "um, and the interval allows for that. Add frames, or name a material that has some."
+        )
+    elif (
+        hypotheses.kept[0].prior.kind == OPTICAL
+        and result["dn50_low_um"] < FINES_IN_DOUBT * result["dn50_um"]
+    ):
+        yield (
+            "Split chords and real fines cannot be told apart. If the short chords are particles "
+            f"too small to be imaged, dn50 is as low as {float(result['dn50_low_um']):.3g} um, and "
+            "its interval covers that. The figures by volume hardly change."
+        )
+    yield from diagnostics.unseen_warnings(best)
+    if "imaged_share" in prior and best.observation.assumed_case == ROUND_FINES:
         yield (
             "The frames miss the small particles: the chords show compact ones that are too small "
             "to be measured, so their shape was assumed. Use a higher magnification, or lower "
             "detection.min_area_px."
         )
-
-
-def _rival_warnings(model: ChordModel, solutions: Sequence[Solution]) -> Iterator[str]:
-    best = solutions[0]
-    for rival in solutions[1:]:
-        same_optics = rival.hypothesis.optics == best.hypothesis.optics
-        if same_optics or rival.hypothesis.assumed_case != best.hypothesis.assumed_case:
-            continue
-        ours_um, theirs_um = best.medians_um(model), rival.medians_um(model)
-        if abs(np.log(theirs_um / ours_um)).max() > NOTABLE_CHANGE:
-            ours, theirs = (s.hypothesis.optics.split_share for s in (best, rival))
-            yield (
-                "Split chords and real fines cannot be told apart. The sizes suppose that "
-                f"{ours:.0%} of chords were split; with {theirs:.0%}, dn50 is {theirs_um[0]:.3g} "
-                f"um and dv50 {theirs_um[1]:.3g} um. The intervals cover both. If you know which "
-                "holds, set probe.split_share."
-            )

@@ -74,15 +74,19 @@ def nearest_case(model: ChordModel, position: float | None) -> int:
     return int(np.clip(round(position), 0, len(model.cases) - 1))
 
 
+def unseen_drift(model: ChordModel, cases_outside: Floats) -> Floats:
+    """The error in ln(aspect ratio), if the shape went on changing as it did during the frames."""
+    return np.minimum(abs(cases_outside) * model.shape_drift, 0.5)
+
+
 def case_at(model: ChordModel, position: float | None) -> ShapeKernel:
     """The shape at a fractional index; with None, that of the middle of the run."""
     if position is None:
         return model.cases[nearest_case(model, None)]
     inside = min(max(position, 0), len(model.cases) - 1)
     if inside != position:
-        # The shape may have gone on changing as it did while the frames were taken.
         end = model.cases[round(inside)]
-        unseen = np.full(len(end.ratio), min(abs(position - inside) * model.shape_drift, 0.5))
+        unseen = np.full(len(end.ratio), unseen_drift(model, np.array(position - inside)))
         return replace(end, shape_error=np.vstack([end.shape_error, unseen]))
     before = int(position)
     if before == position:

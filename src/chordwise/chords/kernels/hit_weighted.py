@@ -22,22 +22,13 @@ def hits_longer(solid: Solid, ratio: float) -> Floats:
     if solid.habit == "ellipse":
         pieces = [_ellipse_pieces(seen_length(ratio, tilt), ratio) for tilt in tilts]
     else:
-        poses = zip(tilts, rolls, strict=True)
-        pieces = [_polygon_pieces(solid.silhouette(ratio, *pose)) for pose in poses]
+        pieces = [_polygon_pieces(hull) for hull in solid.silhouettes(ratio, tilts, rolls)]
     return _longer(np.hstack([p * [[1], [1], [w]] for p, w in zip(pieces, weights, strict=True)]))
 
 
 def polygon_hits_longer(hull: Floats) -> Floats:
     """The same for any convex polygon (vertex, 2) under 2 across, best with its length on x."""
     return _longer(_polygon_pieces(hull))
-
-
-def after_splitting(hits: Floats) -> Floats:
-    """The same table (..., chord) when every chord is cut in two at a random point."""
-    lost = -np.diff(hits, append=0)
-    chord = RELATIVE_CHORDS * np.sqrt(RELATIVE_CHORDS[1] / RELATIVE_CHORDS[0])
-    # Each part of a chord c is longer than u with the chance 1 - u / c.
-    return 2 * (hits - RELATIVE_CHORDS * np.cumsum((lost / chord)[..., ::-1], axis=-1)[..., ::-1])
 
 
 def _directions(slenderness: float) -> tuple[Floats, Floats]:

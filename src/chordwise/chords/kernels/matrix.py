@@ -3,15 +3,18 @@
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, after_splitting, hits_longer
+from chordwise.chords.kernels.hit_weighted import RELATIVE_CHORDS, hits_longer
 from chordwise.core.arrays import Floats, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
-from chordwise.core.distribution import bin_edges
+from chordwise.core.distribution import bin_edges, size_coordinates
 from chordwise.core.grids import RATIOS, slope_in_log_ratio
 from chordwise.geometry.solids import Solid
 
 POINTS_PER_BIN = 6
-LOSS_STEEPNESS = 3
+# The chords that geometry gives are counted in these bins. The probe's response takes them on to
+# an instrument's channels.
+TRUE_CHORD_EDGES_UM = np.logspace(-0.7, 4.1, 289)
+RARE_RATIO = 1e-7  # left out, as each ratio's chords take a while to work out
 
 
 def integrate_over_bins(hits: Floats, chord_edges_um: Floats, size_edges_um: Floats) -> Floats:
@@ -29,11 +32,6 @@ def integrate_over_bins(hits: Floats, chord_edges_um: Floats, size_edges_um: Flo
     return -np.diff((longer * length_um).mean(axis=-1), axis=0)
 
 
-def noticed_share(chord_um: Floats, half_seen_um: float) -> Floats:
-    """The share of chords that the probe registers. It misses half of those at `half_seen_um`."""
-    return 1 / (1 + (half_seen_um / chord_um) ** LOSS_STEEPNESS)
-
-
 def chord_matrices(cld: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     """The chords that one particle of each length gives.
 
@@ -47,8 +45,8 @@ def chord_matrices(cld: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     Returns
     -------
     xarray.Dataset
-        (case, channel, size) in um, for whole and for split chords, with their slopes in ln(aspect
-        ratio).
+        `chords(case, true_chord, size)` in um, before the probe's response, and their slope in
+        ln(aspect ratio).
 
     Notes
     -----
@@ -56,22 +54,31 @@ def chord_matrices(cld: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     lengths.
     """
     solid = Solid.from_attributes(prior.attrs)
-    chord_edges_um, size_edges_um = bin_edges(cld, "chord"), bin_edges(prior)
-    whole = np.array([hits_longer(solid, ratio) for ratio in RATIOS])
     probability = prior["aspect_probability"].values
-    dims = ("case", "channel", "size")
-    variables = {}
-    for name, table in (("whole", whole), ("split", after_splitting(whole))):
-        plain, response = (
-            np.array(
-                [integrate_over_bins(p @ t, chord_edges_um, size_edges_um) for p in probability]
-            )
-            for t in (table, slope_in_log_ratio(table))
+    needed = np.convolve(probability.max(axis=(0, 1)) > RARE_RATIO, np.ones(3), "same") > 0
+    table = np.zeros((len(RATIOS), len(RELATIVE_CHORDS)))
+    table[needed] = [hits_longer(solid, ratio) for ratio in RATIOS[needed]]
+    chords, slope = (
+        np.array(
+            [
+                integrate_over_bins(p @ t, TRUE_CHORD_EDGES_UM, bin_edges(prior))
+                for p in probability
+            ],
+            np.float32,
         )
-        variables[name] = labelled(dims, plain.clip(0), "um", f"{name} chords from one particle")
-        variables[f"{name}_response"] = labelled(dims, response, "um", "its slope in ln(ratio)")
+        for t in (table, slope_in_log_ratio(table))
+    )
+    dims = ("case", "true_chord", "size")
+    variables = {
+        "chords": labelled(dims, chords.clip(0), "um", "chords from one particle"),
+        "slope": labelled(dims, slope, "um", "their slope in ln(aspect ratio)"),
+    }
     coordinates = {name: cld[name] for name in ("chord_um", "chord_low_um", "chord_high_um")}
     matrices = xr.Dataset(
-        variables, coordinates | {"size_um": prior["size_um"]}, solid.attributes()
+        variables,
+        coordinates
+        | size_coordinates(TRUE_CHORD_EDGES_UM, "true_chord")
+        | {"size_um": prior["size_um"]},
+        solid.attributes(),
     )
     return with_warnings(matrices, warnings_of(prior))

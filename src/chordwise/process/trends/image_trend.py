@@ -13,12 +13,12 @@ GROWTH_WINDOW_ROWS = 7
 RESAMPLES = 100
 
 
-def follow_frames(shapes: xr.Dataset, tumbling: bool = False) -> xr.Dataset:
+def follow_frames(shapes: xr.Dataset) -> xr.Dataset:
     """One row for each window of objects, dated by their mean time so that it does not lag."""
     times_s, edges_um = seconds(shapes["time"].values), size_edges_um(shapes)
     knots_s = np.union1d(seconds(knot_times(shapes)), [times_s.max()])
     windows = {times_s[w].mean(): w for w in (nearest_objects(shapes, knot) for knot in knots_s)}
-    rows = [_row(shapes.isel(object=window), tumbling, edges_um) for window in windows.values()]
+    rows = [_row(shapes.isel(object=window), edges_um) for window in windows.values()]
     start = shapes["frame_time"].values.min()
     time_s = np.array(list(windows)) - seconds(start)
     trend = xr.concat(rows, "scan").assign_coords(
@@ -87,8 +87,8 @@ def _early_end_warnings(shapes: xr.Dataset, last_window: Ints) -> list[str]:
     ]
 
 
-def _row(objects: xr.Dataset, tumbling: bool, edges_um: np.ndarray) -> xr.Dataset:
-    row = sizes_from_images(objects, tumbling, edges_um)
+def _row(objects: xr.Dataset, edges_um: np.ndarray) -> xr.Dataset:
+    row = sizes_from_images(objects, edges_um)
     for side in SIDES:
         mean_um = np.average(objects[f"{side}_um"].values, weights=objects["edge_weight"].values)
         row[f"mean_{side}_um"] = labelled((), mean_um, "um", f"mean {side}, by number")

@@ -25,6 +25,7 @@ def follow_run(
     final: xr.Dataset,
     settings: SeriesSettings,
     progress: Callable[[int, int], None] | None = None,
+    threads: int = 1,
 ) -> xr.Dataset:
     """Sizes, intervals and growth rates for every scan of a run.
 
@@ -42,6 +43,8 @@ def follow_run(
         Averaging, and the window of the growth rates.
     progress : callable, optional
         Called with the scans done and their total.
+    threads : int
+        Stretches of scans fitted at once.
 
     Returns
     -------
@@ -49,7 +52,8 @@ def follow_run(
         Along `scan`: sizes in um, growth in um/s, and distributions. Along `event`: the events.
     """
     cld = select_scans(cld, series=True)
-    trend = with_records(fit_each_scan(cld, prior, matrices, final, settings, progress), cld)
+    fitted = fit_each_scan(cld, prior, matrices, final, settings, progress, threads)
+    trend = with_records(fitted, cld)
     rates = growth_rates(trend, settings.growth_window_scans, _sharing(prior, settings))
     low, high = (rates[f"growth_length_{end}_um_s"][1] for end in ("low", "high"))
     sure_growth_per_s = np.nan_to_num(np.clip(0, low, high) / trend["mean_length_um"].values)

@@ -6,7 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.linalg import block_diag
 
-from chordwise.chords.kernels.matrix import noticed_share
+from chordwise.chords.kernels.matrix import TRUE_CHORD_EDGES_UM
+from chordwise.chords.response import Response
+from chordwise.chords.response_priors import geometric
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import midpoints
 from chordwise.process.two_shapes.cohorts import Cohorts
@@ -25,6 +27,7 @@ class TwoShapeModel:
     growth_time_s: tuple[float, ...]  # of each scan, from 0
     split_share: float = 0.0
     half_seen_um: float = 0.0
+    learned_response: tuple[float, ...] = ()  # its parameters, in place of those two
 
     @cached_property
     def crystals(self) -> list[Floats]:
@@ -36,13 +39,21 @@ class TwoShapeModel:
         return block_diag(*(_crystals(growth, self.growth_time_s)[1] for growth in self.growths))
 
     @cached_property
+    def response(self) -> Response:
+        given = geometric(self.split_share).with_half_seen(self.half_seen_um)
+        return Response(
+            np.array(self.learned_response or given.mean), np.array(self.chord_edges_um)
+        )
+
+    @cached_property
     def design(self) -> Floats:
         """Chords as (time, channel, unknown)."""
-        noticed = noticed_share(midpoints(np.array(self.chord_edges_um)), self.half_seen_um)
-        parts = []
-        for shape, growth, crystals in zip(self.shapes, self.growths, self.crystals, strict=True):
-            whole, split = _chords(shape, self.chord_edges_um, tuple(size_edges_um(growth)))
-            parts.append(noticed[:, None] * (whole + self.split_share * (split - whole)) @ crystals)
+        parts = [
+            self.response.matrix @ _chords(shape, tuple(size_edges_um(growth))) @ crystals
+            for shape, growth, crystals in zip(
+                self.shapes, self.growths, self.crystals, strict=True
+            )
+        ]
         return np.concatenate(parts, axis=-1)
 
     @cached_property
@@ -77,8 +88,8 @@ def size_edges_um(growth: Growth) -> Floats:
 
 
 @lru_cache(maxsize=6)
-def _chords(shape: Shape, chord_edges_um: tuple[float, ...], edges_um: tuple[float, ...]) -> Floats:
-    return shape.chord_matrices(np.array(chord_edges_um), np.array(edges_um))
+def _chords(shape: Shape, edges_um: tuple[float, ...]) -> Floats:
+    return shape.chord_matrix(TRUE_CHORD_EDGES_UM, np.array(edges_um))
 
 
 @lru_cache(maxsize=6)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.stuck import without_stuck
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import bin_edges
 from chordwise.core.errors import InputError
@@ -40,12 +41,14 @@ class Series:
 
 def grouped_series(cld: xr.Dataset, settings: TwoShapesSettings) -> Series:
     counts, time_s = cld["counts"].values, cld["time_s"].values
+    unstuck = without_stuck(counts, bin_edges(cld, "chord"))
+    counts = unstuck.counts
     usable = np.flatnonzero(counts.any(axis=1) & np.isfinite(time_s))
     if len(np.unique(time_s[usable])) < FEWEST_SCANS:
         cause = f"two shapes need at least {FEWEST_SCANS} scans with chords and different times"
         remedy = "Export the whole run with its times, or remove two_shapes from config.yaml"
         raise InputError(cld.attrs["source"], cause, remedy)
-    warnings = []
+    warnings = unstuck.warnings()
     if unused := len(counts) - len(usable):
         warnings.append(f"Scans left out: {unused} have no chords or no time.")
     usable = usable[np.argsort(time_s[usable], kind="stable")]
@@ -59,7 +62,11 @@ def grouped_series(cld: xr.Dataset, settings: TwoShapesSettings) -> Series:
 
 
 def starting_model(
-    series: Series, settings: TwoShapesSettings, probe: ProbeSettings, tumbling: bool
+    series: Series,
+    settings: TwoShapesSettings,
+    probe: ProbeSettings,
+    tumbling: bool,
+    learned: tuple[float, ...] = (),
 ) -> tuple[TwoShapeModel, list[FreeParameter]]:
     """The model, and what the config leaves open in it."""
     for key in ("aspect_ratios", "growth_um_s"):
@@ -82,15 +89,15 @@ def starting_model(
         (HALF_SEEN, probe.half_seen_chord_um),
     ):
         optics.append(parameter.usual if known is None else known)
-        parameters += [parameter] * (known is None)
+        parameters += [parameter] * (known is None and not learned)
     scans = tuple(series.chord_edges_um), tuple(series.growth_time_s)
-    return TwoShapeModel(shapes, growths, *scans, *optics), parameters
+    return TwoShapeModel(shapes, growths, *scans, optics[0], optics[1], learned), parameters
 
 
 def _size_limits_um(shape: Shape, series: Series) -> tuple[float, float]:
     """From the finest channel, to well beyond the crystals that the longest chords call for."""
     edges_um, relative = series.chord_edges_um, np.geomspace(1e-4, 2, 200)
-    of_one = shape.chord_matrices(relative, np.array([1, 1.001]))[0, :, 0]
+    of_one = shape.chord_matrix(relative, np.array([1, 1.001]))[:, 0]
     longest_um = _long_chord(edges_um, series.counts.sum(axis=0))
     smallest_um = float(edges_um[edges_um > 0][0])
     return smallest_um, HEADROOM * longest_um / min(_long_chord(relative, of_one), 1)

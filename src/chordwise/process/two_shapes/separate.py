@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.response_priors import MATTE, OPTICAL
 from chordwise.core.arrays import Floats, Variable, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import (
@@ -33,7 +34,11 @@ _BY_TIME = ("shape", "time")
 
 
 def separate_shapes(
-    cld: xr.Dataset, settings: TwoShapesSettings, probe: ProbeSettings, tumbling: bool
+    cld: xr.Dataset,
+    settings: TwoShapesSettings,
+    probe: ProbeSettings,
+    tumbling: bool | None,
+    one_shape: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Split a series of chords between two crystal shapes.
 
@@ -45,8 +50,10 @@ def separate_shapes(
         Each shape's aspect ratio, and growth rate in um/s.
     probe : ProbeSettings
         What is known of the probe's response.
-    tumbling : bool
-        Whether long axes point anywhere.
+    tumbling : bool or None
+        Whether long axes point anywhere. None takes that from `one_shape`.
+    one_shape : xarray.Dataset, optional
+        The run's bayes result. A response with optics that it pinned down is used here too.
 
     Returns
     -------
@@ -58,7 +65,15 @@ def separate_shapes(
     The problem is that of Brivadis and Sacchelli, solved here as one fit to the whole series.
     """
     series = grouped_series(cld, settings)
-    start, parameters = starting_model(series, settings, probe, tumbling)
+    learned: tuple[float, ...] = ()
+    if one_shape is not None:
+        tumbling = one_shape.attrs["orientation"] == "random" if tumbling is None else tumbling
+        if one_shape["response_pinned"] and str(one_shape["response_kind"].values) in (
+            MATTE,
+            OPTICAL,
+        ):
+            learned = tuple(one_shape["response_mean"].values)
+    start, parameters = starting_model(series, settings, probe, bool(tumbling), learned)
     found = explain(start, series.counts, parameters)
     model, fit = found.given.model, found.given.fit
     solids = (model.volumes @ fit.unknowns).sum(axis=0)
@@ -131,8 +146,12 @@ def _parameters(found: Explanation) -> dict[str, Variable]:
     return variables | {
         "aspect_spread": labelled("shape", spreads, "1", "standard deviation of ln(aspect ratio)"),
         "box_share": labelled("shape", boxes, "1", "0 for spheroids, 1 for square boxes"),
-        "split_share": labelled((), model.split_share, "1", "chords split in two"),
-        "half_seen_chord_um": labelled((), model.half_seen_um, "um", "half of these are missed"),
+        "split_share": labelled(
+            (), 1 - model.response.fate_shares[0], "1", "chords that may break"
+        ),
+        "half_seen_chord_um": labelled(
+            (), model.response.half_seen_um, "um", "half of these are missed"
+        ),
     }
 
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from chordwise.chords.kernels.hit_weighted import after_splitting, hits_longer
+from chordwise.chords.kernels.hit_weighted import hits_longer
 from chordwise.chords.kernels.matrix import integrate_over_bins
 from chordwise.chords.kernels.spheroid import plate_hits_longer
 from chordwise.core.arrays import Floats
@@ -35,15 +35,11 @@ class Shape:
         """The mean volume at a length of 1."""
         return sum(share * _one_solid(*solid)[1] for share, solid in self._solids())
 
-    def chord_matrices(self, chord_edges_um: Floats, size_edges_um: Floats) -> Floats:
-        """Hit-weighted chords from one crystal, as (whole or split, channel, size)."""
-        whole = np.sum([share * _one_solid(*solid)[0] for share, solid in self._solids()], axis=0)
-        every_size = (len(size_edges_um) - 1, len(whole))
-        matrices = [
-            integrate_over_bins(np.broadcast_to(hits, every_size), chord_edges_um, size_edges_um)
-            for hits in (whole, after_splitting(whole))
-        ]
-        return np.clip(matrices, 0, None)
+    def chord_matrix(self, chord_edges_um: Floats, size_edges_um: Floats) -> Floats:
+        """The chords that geometry gives from one crystal, as (chord, size)."""
+        hits = np.sum([share * _one_solid(*solid)[0] for share, solid in self._solids()], axis=0)
+        every_size = np.broadcast_to(hits, (len(size_edges_um) - 1, len(hits)))
+        return integrate_over_bins(every_size, chord_edges_um, size_edges_um).clip(0)
 
     def _solids(self) -> list[tuple[float, tuple[str, float, bool]]]:
         habits = (

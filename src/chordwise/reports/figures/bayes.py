@@ -9,6 +9,7 @@ from chordwise.core.distribution import bin_edges
 from chordwise.fitting.intervals import limit_name
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure, plain_log_ticks
+from chordwise.reports.figures.response import response_panel
 from chordwise.reports.figures.sizes import draw_distribution, occupied_range_um
 from chordwise.reports.numbers import three_figures, with_limits
 
@@ -22,6 +23,8 @@ def bayes_panels(results: Sequence[xr.Dataset]) -> Iterator[Panel]:
     if "assumed_ratio" in result:
         yield _shape_dependence(result)
     yield _lengths_and_widths(result)
+    if "response_mean" in result:
+        yield response_panel(result, results)
 
 
 def _lengths_and_widths(result: xr.Dataset) -> Panel:
@@ -44,7 +47,8 @@ def _lengths_and_widths(result: xr.Dataset) -> Panel:
     plain_log_ticks(joint.yaxis, *width_um)
     names = ("dn50_um", "dv10_um", "dv50_um", "dv90_um")
     table = [["In µm, with 95 % intervals", *(name[:4] for name in names)]]
-    for prefix, words in MEASURES.items():
+    thickness = {"thickness_": "Thickness"} if "thickness_dv50_um" in result else {}
+    for prefix, words in (MEASURES | thickness).items():
         keys = (
             [prefix + n, limit_name(prefix + n, "low"), limit_name(prefix + n, "high")]
             for n in names
@@ -62,14 +66,14 @@ def _model_in_words(result: xr.Dataset) -> str:
     habit = {
         "ellipse": "rounded",
         "prism": f"prisms with ends sloping at {result.attrs.get('cap_slope_deg', 0):g}°",
+        "plate": f"plates {result.attrs.get('thickness_ratio', 0):.2g} times as thick as wide",
         "outline": "having the frames' mean outline",
     }[result.attrs["habit"]]
-    split, smallest_um = float(result["split_share"]), float(result["smallest_size_um"])
     pose = "tumbling" if result.attrs["orientation"] == "random" else "lying flat"
-    words = f"Particles were modelled as {habit}, {pose}, with {split:.0%} of chords split"
-    if half_seen_um := float(result["half_seen_chord_um"]):
-        words += f" and half of the chords of {half_seen_um:.1f} µm missed"
-    return f"{words}. Lengths below {three_figures(smallest_um)} µm are not counted."
+    smallest = three_figures(float(result["smallest_size_um"]))
+    return (
+        f"Particles were modelled as {habit}, {pose}. Lengths below {smallest} µm are not counted."
+    )
 
 
 def _shape_dependence(result: xr.Dataset) -> Panel:

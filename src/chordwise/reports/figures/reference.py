@@ -91,7 +91,14 @@ def _table(comparison: xr.Dataset) -> list[list[str]]:
         overall = "no" if False in passed else "where known" if None in passed else "yes"
         title = TITLES[str(one["method"].values)]
         rows.append([title, *(cell + _VERDICT_WORDS[ok] for cell, ok in marked), overall])
-    return [*rows, ["Tolerance", *(f"{t:g} %" for t in comparison["tolerance_percent"].values), ""]]
+    return [
+        *rows,
+        [
+            "Tolerance",
+            *(f"{t:g} %" if t > 0 else "none" for t in comparison["tolerance_percent"].values),
+            "",
+        ],
+    ]
 
 
 def _percent(value: float, sign: str = "") -> str:

@@ -73,7 +73,7 @@ def _measure(folder: Path) -> xr.Dataset:
     cld = read_cld(folder / "cld.csv", defaults.reading)
     prior = shape_prior(shapes, None, defaults.shape_model, series=True)
     matrices = chord_matrices(cld, prior)
-    final = estimate(cld, prior, matrices, defaults.probe, defaults.series)
+    final = estimate(cld, prior, matrices, defaults.probe, series=True)
     trend = follow_run(cld, prior, matrices, final, defaults.series)
     process = read_log(folder / "process.csv", concentration=True)
     return measured_run(trend, process, SOLUBILITY)
