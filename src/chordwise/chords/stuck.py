@@ -102,7 +102,10 @@ def _peaks(density: Floats) -> tuple[Floats, Floats]:
     per_count = _variance_per_count(density)[:, None]
     rise = peak - np.maximum(beside, (left + right) / 2)
     error = np.sqrt(per_count * (peak / PEAK + beside * (line @ line) / 2)) + 1e-300
-    shoulder = abs(left - right) - 2 * np.sqrt(per_count * beside * 2 * (line @ line))
+    # A peak can spill into the nearest group of a flank and hide a shoulder, so that is left out.
+    outer = np.linalg.pinv(np.vander(places[:-1], 2))[1]
+    uneven = abs((flanks[0] - flanks[1])[..., :-1] @ outer)
+    shoulder = uneven - 2.5 * np.sqrt(per_count * beside * 2 * (outer @ outer))
     level = np.minimum(beside, (left + right) / 2 + beside / 2)
     lone = (rise > LEAST_RISE * beside) & (
         peak - np.maximum(left, right) > OVER_SHOULDER * shoulder

@@ -9,7 +9,7 @@ from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.calibration import longest_calibrated_um, response_for, scale_error
 from chordwise.chords.bayes.data import SampleData, sample_data
 from chordwise.chords.bayes.fit import Explanation, Solution, cold_start, fit_observations
-from chordwise.chords.bayes.hypotheses import Hypotheses, weigh_hypotheses
+from chordwise.chords.bayes.hypotheses import Hypotheses, assumes_round_fines, weigh_hypotheses
 from chordwise.chords.bayes.posterior import Draws, draws_around, draws_of_all
 from chordwise.chords.bayes.result import bayes_result
 from chordwise.chords.bayes.settings import ProbeSettings
@@ -18,6 +18,11 @@ from chordwise.chords.measured import with_cld_fit
 from chordwise.core.arrays import labelled, relative_misfit
 from chordwise.core.caveats import with_warnings
 from chordwise.core.distribution import normalised
+from chordwise.fitting.intervals import stretched
+
+# Chords give the fines' width, and their length is a guess. A narrow mode moves further with that
+# guess than draws around one fit can follow.
+ROUND_FINES_FACTORS = np.array([[0.88, 1.14], [1, 1]])
 
 
 def estimate(
@@ -81,6 +86,8 @@ def labelled_result(
     best, solution = hypotheses.kept[0], draws[0].solution
     error, about_calibration = scale_error(best, calibration)
     result = bayes_result(draws, best.learned, error, method)
+    if assumes_round_fines(best):
+        result = stretched(result, "", ROUND_FINES_FACTORS)
     result = with_cld_fit(
         result, data.measured, solution.fitted * float(data.measured["counts"].sum())
     )

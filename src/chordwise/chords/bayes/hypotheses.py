@@ -88,7 +88,7 @@ class _Search:
 
     def fit(self, observations: Sequence[Observation], prior: ResponsePrior) -> Explanation:
         """Chords that stay whole give sizes by themselves, so the frames' scale may be off."""
-        start = cold_start(observations, prior, from_frames=prior.kind != GEOMETRIC)
+        start = cold_start(observations, prior, from_frames=prior.kind in (SPLITTING, OPTICAL))
         if self.chords is not None:
             start = replace(start, chords=self.chords[: len(observations)])
         return fit_observations(
@@ -130,7 +130,7 @@ class _Search:
                     one.observations, one.prior, start, False, one.scale_in_doubt
                 )
                 # The measured shape stands until the data clearly speak against it.
-                doubt = DECISIVE_LOG_ODDS * _with_round_fines(one)
+                doubt = DECISIVE_LOG_ODDS * assumes_round_fines(one)
                 evidence = one.log_evidence + odds[one.prior.kind] - doubt
             weighed.append(replace(one, log_evidence=evidence))
         return sorted(weighed, key=lambda e: -e.log_evidence)
@@ -153,9 +153,7 @@ class _Search:
             # Compact fines and longer needles of the same width give nearly the same chords, but
             # the frames would have shown the needles.
             rounder = [observations[0].assuming(ROUND_FINES)]
-            found += [
-                self.fit(rounder, e.prior) for e in found if _fits(e) and e.prior.kind != SPLITTING
-            ]
+            found += [self.fit(rounder, e.prior) for e in found if e.prior.kind != SPLITTING]
         prior = self.priors(with_frames=False)[-1]
         if prior.kind == OPTICAL:
             # A response that can break chords could also hide a wrong pixel size.
@@ -179,7 +177,7 @@ class _Search:
 
 def _not_ruled_out(ranked: list[Explanation]) -> list[Explanation]:
     """Round fines had to overcome a doubt to be chosen, which does not count toward ruling out."""
-    evidence = [e.log_evidence + DECISIVE_LOG_ODDS * _with_round_fines(e) for e in ranked]
+    evidence = [e.log_evidence + DECISIVE_LOG_ODDS * assumes_round_fines(e) for e in ranked]
     return [
         e
         for e, own in zip(ranked, evidence, strict=True)
@@ -192,7 +190,7 @@ def _may_have_round_fines(seen: Observation) -> bool:
     return "imaged_share" in prior and "case_time" not in prior and prior.sizes["case"] > 1
 
 
-def _with_round_fines(found: Explanation) -> bool:
+def assumes_round_fines(found: Explanation) -> bool:
     seen = found.observations[0]
     return _may_have_round_fines(seen) and seen.assumed_case == ROUND_FINES
 

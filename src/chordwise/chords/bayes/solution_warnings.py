@@ -6,7 +6,7 @@ import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.data import SampleData
-from chordwise.chords.bayes.hypotheses import ROUND_FINES, Hypotheses
+from chordwise.chords.bayes.hypotheses import Hypotheses, assumes_round_fines
 from chordwise.chords.response_priors import OPTICAL, SPLITTING
 
 FINES_IN_DOUBT = 0.7  # the lower limit of dn50, over dn50
@@ -49,7 +49,7 @@ def solution_warnings(
             "its interval covers that. The figures by volume hardly change."
         )
     yield from diagnostics.unseen_warnings(best)
-    if "imaged_share" in prior and best.observation.assumed_case == ROUND_FINES:
+    if assumes_round_fines(hypotheses.kept[0]):
         yield (
             "The frames miss the small particles: the chords show compact ones that are too small "
             "to be measured, so their shape was assumed. Use a higher magnification, or lower "
