@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from chordwise.chords.bayes.model import ChordModel, ShapeKernel
+from chordwise.chords.bayes.fit import Solution
+from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.posterior import Draws
 from chordwise.core.arrays import Floats
-from chordwise.chords.bayes.fit import Solution
 from chordwise.core.distribution import normalised
 from chordwise.core.grids import LOG_RATIO_STEP, LOG_SIZES, RATIOS, slope_in_log_ratio
 
@@ -16,8 +16,12 @@ def resorted(draws: Draws, measure: str) -> tuple[Floats, Floats]:
     """Number and volume per bin of the whole size grid, as (draw, bin)."""
     placement = _placement(draws.solution.observation.model, measure)
     change, amounts = draws.log_ratio_error - draws.log_ratio_error[0], []
-    for amount, shares in zip((draws.number, draws.volume), _ratio_shares(draws.solution), strict=True):
-        plain, slope = (np.einsum("sr,rsb->sb", shares, t) for t in (placement, slope_in_log_ratio(placement)))
+    for amount, shares in zip(
+        (draws.number, draws.volume), _ratio_shares(draws.solution), strict=True
+    ):
+        plain, slope = (
+            np.einsum("sr,rsb->sb", shares, t) for t in (placement, slope_in_log_ratio(placement))
+        )
         # A first-order shift can dip below zero, so the cumulative amount is made to rise.
         below = (amount @ plain + (amount * change) @ slope).cumsum(axis=1).clip(0)
         amounts.append(np.diff(np.maximum.accumulate(below, axis=1), prepend=0))
@@ -29,7 +33,9 @@ def by_length_and_width(solution: Solution) -> list[Floats]:
     placement = _placement(solution.observation.model, "width")
     return [
         amount[:, None] * np.einsum("sr,rsb->sb", shares, placement)
-        for amount, shares in zip((solution.counted_number, solution.volume), _ratio_shares(solution), strict=True)
+        for amount, shares in zip(
+            (solution.counted_number, solution.volume), _ratio_shares(solution), strict=True
+        )
     ]
 
 
@@ -37,7 +43,9 @@ def _ratio_shares(solution: Solution) -> tuple[Floats, Floats]:
     """(size, ratio) by number and by volume, with the fitted error in the shape."""
     seen, places = solution.observation, np.arange(len(RATIOS))
     moved = (places + solution.log_ratio_error[:, None] / LOG_RATIO_STEP).clip(0, places[-1])
-    shares = np.einsum("sr,srq->sq", seen.case.probability, (1 - abs(moved[..., None] - places)).clip(0))
+    shares = np.einsum(
+        "sr,srq->sq", seen.case.probability, (1 - abs(moved[..., None] - places)).clip(0)
+    )
     return shares, normalised(shares * seen.model.unit_volumes)
 
 

@@ -45,7 +45,9 @@ class Observation:
 
     def assuming(self, case: int) -> "Observation":
         frames = self.frames and ImagedLengths.of(self.model.prior.isel(case=case))
-        return replace(self, case=self.model.cases[case], frames=frames, assumed_case=case, fit_shape=False)
+        return replace(
+            self, case=self.model.cases[case], frames=frames, assumed_case=case, fit_shape=False
+        )
 
     def without_frames(self) -> "Observation":
         return replace(self, frames=None, fit_shape=False)

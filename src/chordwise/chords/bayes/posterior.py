@@ -6,7 +6,7 @@ import numpy as np
 
 from chordwise.chords.bayes.fit import Solution
 from chordwise.chords.bayes.hypotheses import Hypotheses
-from chordwise.chords.response_priors import OPTICAL, SPLITTING
+from chordwise.chords.response_priors import OPTICAL
 from chordwise.core.arrays import Floats
 from chordwise.fitting.draws import DRAWS, growth_factor, standard_normal
 
@@ -44,11 +44,7 @@ def draws_of_all(hypotheses: Hypotheses) -> list[Draws]:
     """The best explanation's first."""
     draws = [draws_around(found.solutions[0]) for found in hypotheses.kept]
     best = hypotheses.kept[0]
-    if (
-        hypotheses.pinned
-        and best.prior.kind == OPTICAL
-        and not best.observations[0].sensors
-    ):
+    if hypotheses.pinned and best.prior.kind == OPTICAL and not best.observations[0].sensors:
         draws.append(_with_unseen_fines(draws[0], hypotheses.chords_alone))
     return draws
 

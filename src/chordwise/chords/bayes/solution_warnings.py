@@ -7,7 +7,7 @@ import xarray as xr
 from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.data import SampleData
 from chordwise.chords.bayes.hypotheses import Hypotheses, assumes_round_fines
-from chordwise.chords.response_priors import OPTICAL, SPLITTING
+from chordwise.chords.response_priors import OPTICAL
 
 FINES_IN_DOUBT = 0.7  # the lower limit of dn50, over dn50
 TWO_SHAPES = (
