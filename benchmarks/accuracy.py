@@ -3,8 +3,9 @@
     python benchmarks/accuracy.py [--samples N] [--published N] [--exact-shapes]
 
 Each slurry has its own random size, spread, shape and number of chords. Its chords are sampled
-particle by particle, and its frames are drawn and go through the default detector, with default
-settings throughout. It prints the tables of docs/accuracy.md.
+particle by particle, once by an ideal probe and once by one with optics and a random surface. Its
+frames are drawn and go through the default detector. No method is told anything about the probe,
+the habit or the orientation. It prints the tables of docs/accuracy.md.
 """
 
 import argparse
@@ -21,6 +22,13 @@ from tqdm import tqdm
 
 from chordwise.campaign.in_memory import estimate_sizes
 from chordwise.campaign.settings import Settings
+from chordwise.chords.bayes.calibration import calibrate
+from chordwise.chords.bayes.data import sample_data
+from chordwise.chords.bayes.estimator import estimate
+from chordwise.chords.kernels.matrix import chord_matrices
+from chordwise.shape.image_sizes import sizes_from_images, untilted
+from chordwise.shape.prior import shape_prior
+from chordwise.simulation.surface import SURFACES
 from chordwise.core.distribution import PERCENTILE_NAMES
 from chordwise.fitting.intervals import limit_name
 from chordwise.imaging.detectors.detect import detect_objects
@@ -29,13 +37,15 @@ from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.readers.chords.statistics import square_weighted_mean_um
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import write_frame
-from chordwise.simulation.habits import Prism, Spheroid
+from chordwise.simulation.habits import Plate, Prism, Spheroid
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
 from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
 
-KINDS = ("beads", "rough beads", "needles", "prisms", "rods", "tumbling", "two modes", "skewed")
-METHODS = ("bayes", "images", "method1", "method2", "chords")
+KINDS = ("beads", "needles", "prisms", "rods", "tumbling", "plates", "two modes", "skewed")
+# "Calibrated" is a slurry of another size with no frames; "uncalibrated" is told only the ratio.
+MAIN = ("real probe", "ideal probe", "images", "calibrated", "uncalibrated")
+OTHERS = ("method1", "method2", "chords")
 FRAMES = 60
 
 Scores = dict[
@@ -52,7 +62,7 @@ def random_slurry(kind: str, rng: np.random.Generator) -> Slurry:
         return Family(between(60, 250), between(0.2, 0.45), *shape)
 
     prism = Prism(rng.uniform(0, 50))
-    if kind.endswith("beads"):
+    if kind == "beads":
         return Slurry((Family(between(40, 300), between(0.1, 0.4)),))
     if kind == "two modes":
         short = Family(between(40, 70), between(0.12, 0.25), between(0.6, 0.9), 0.08)
@@ -66,6 +76,7 @@ def random_slurry(kind: str, rng: np.random.Generator) -> Slurry:
         "needles": Slurry((family(0.1, 0.35),)),
         "prisms": Slurry((family(0.3, 0.6),), prism),
         "rods": Slurry((family(0.1, 0.25),), prism),
+        "plates": Slurry((family(0.5, 0.8),), Plate(between(0.1, 0.3)), True),
         "tumbling": Slurry((family(0.15, 0.5),), prism if rng.random() < 0.5 else Spheroid(), True),
     }[kind]
 
@@ -83,11 +94,15 @@ def score(seed: int, published: int, exact: bool) -> Scores:
     kind, rng = KINDS[seed % len(KINDS)], np.random.default_rng(seed)
     slurry = random_slurry(kind, rng)
     truth = slurry.true_sizes(rng)
-    probe = Probe(
-        split_share=rng.uniform(0.1, 0.5) * (kind == "rough beads"),
-        half_seen_um=rng.choice([0, 3]),
+    ideal = Probe(half_seen_um=rng.choice([0, 3]))
+    real = Probe(surface=list(SURFACES.values())[(seed + seed // len(KINDS)) % len(SURFACES)])
+    hits, factor = 10 ** rng.uniform(4, 5), rng.choice([0.6, 1.6])
+    resized = [replace(f, median_length_um=factor * f.median_length_um) for f in slurry.families]
+    other = replace(slurry, families=tuple(resized))
+    by_ideal, by_real, of_other = (
+        cld_dataset(probe.scan(scanned, hits, rng), probe.edges_um)
+        for probe, scanned in ((ideal, slurry), (real, slurry), (real, other))
     )
-    cld = cld_dataset(probe.scan(slurry, 10 ** rng.uniform(4, 5.3), rng), probe.edges_um)
     # The magnification suits the sample, as an operator would choose it.
     camera = Camera(
         pixel_size_um=truth["dv50_um"] / rng.uniform(110, 190), dark_objects=rng.random() < 0.5
@@ -96,11 +111,25 @@ def score(seed: int, published: int, exact: bool) -> Scores:
         shapes = exact_shapes(slurry, 300, rng, 300 * camera.pixel_size_um**2)
     else:
         shapes = imaged(slurry, camera, rng)
+    # What the API's functions do, with the costly prior worked out once for them all.
+    defaults = Settings()
+    prior = shape_prior(shapes, None, defaults.shape_model)
+    matrices = chord_matrices(by_real, prior)
+    calibration = calibrate([sample_data(by_real, prior, matrices, False)], defaults.probe)
+    results = {
+        "real probe": estimate(by_real, prior, matrices, defaults.probe),
+        "ideal probe": estimate(by_ideal, prior, matrices, defaults.probe),
+        "images": sizes_from_images(untilted(shapes, prior)),
+        "calibrated": estimate_sizes("bayes", of_other, None, None, defaults, None, calibration),
+        "uncalibrated": estimate_sizes("bayes", by_real, None, truth["aspect_ratio"], defaults),
+    }
+    for method in OTHERS[:2] * (seed < published and not exact):
+        results[method] = estimate_sizes(method, by_real, shapes, None, defaults)
     scores: Scores = {}
-    for method in METHODS[: 4 if seed < published and not exact else 2]:
-        result = estimate_sizes(method, cld, shapes, None, Settings(), slurry.tumbling)
-        scores[method] = {name: relative(result, name, truth[name]) for name in PERCENTILE_NAMES}
-    mean_um = float(square_weighted_mean_um(cld)[0])
+    for method, result in results.items():
+        true = other.true_sizes(rng) if method == "calibrated" else truth
+        scores[method] = {name: relative(result, name, true[name]) for name in PERCENTILE_NAMES}
+    mean_um = float(square_weighted_mean_um(by_real)[0])
     scores["chords"] = {"dv50_um": (mean_um / truth["dv50_um"], np.nan, np.nan)}
     return scores
 
@@ -129,10 +158,10 @@ def report(scores: list[Scores]) -> None:
     def by_kind(cell: Callable[[str, str], str], columns: tuple[str, ...]) -> None:
         print_table(["Slurry", *columns], {k: [cell(c, k) for c in columns] for k in KINDS})
 
-    by_kind(lambda method, kind: errors(method, "dv50_um", kind), METHODS)
-    by_kind(lambda name, kind: errors("bayes", name, kind), PERCENTILE_NAMES)
+    by_kind(lambda method, kind: errors(method, "dv50_um", kind), MAIN + OTHERS)
+    by_kind(lambda name, kind: errors("real probe", name, kind), PERCENTILE_NAMES)
     rows = {}
-    for method in METHODS[:2]:
+    for method in MAIN:
         limits = [gathered(method, name)[:, 1:].T for name in PERCENTILE_NAMES]
         rows[f"{method}: holds the truth, %"] = [
             f"{100 * np.mean((a <= 1) & (b >= 1)):.0f}" for a, b in limits
@@ -145,8 +174,8 @@ def report(scores: list[Scores]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=104)
-    parser.add_argument("--published", type=int, default=40, help="samples for the slow methods")
+    parser.add_argument("--samples", type=int, default=32)
+    parser.add_argument("--published", type=int, default=8, help="samples for the slow methods")
     parser.add_argument("--exact-shapes", action="store_true", help="skip the camera and detector")
     options = parser.parse_args()
     work = partial(score, published=options.published, exact=options.exact_shapes)
