@@ -26,20 +26,20 @@ from chordwise.chords.bayes.calibration import calibrate
 from chordwise.chords.bayes.data import sample_data
 from chordwise.chords.bayes.estimator import estimate
 from chordwise.chords.kernels.matrix import chord_matrices
-from chordwise.shape.image_sizes import sizes_from_images, untilted
-from chordwise.shape.prior import shape_prior
-from chordwise.simulation.surface import SURFACES
 from chordwise.core.distribution import PERCENTILE_NAMES
 from chordwise.fitting.intervals import limit_name
 from chordwise.imaging.detectors.detect import detect_objects
 from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.readers.chords.statistics import square_weighted_mean_um
+from chordwise.shape.image_sizes import sizes_from_images, untilted
+from chordwise.shape.prior import shape_prior
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.export import write_frame
 from chordwise.simulation.habits import Plate, Prism, Spheroid
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.slurry import Family, Slurry
+from chordwise.simulation.surface import SURFACES
 from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
 
 KINDS = ("beads", "needles", "prisms", "rods", "tumbling", "plates", "two modes", "skewed")

@@ -73,9 +73,9 @@ def invert(
     *,
     aspect_ratio: float | None = None,
     orientation: Orientation = "auto",
-    calibration: xr.Dataset | str | PathLike[str] | None = None,
     method: Literal["bayes", "method1", "method2"] = "bayes",
     settings: Mapping[str, Any] | None = None,
+    calibration: xr.Dataset | str | PathLike[str] | None = None,
 ) -> xr.Dataset:
     """One size distribution from all the scans.
 
@@ -89,12 +89,12 @@ def invert(
         Width / length, for when there are no `shapes`.
     orientation : {"auto", "flat", "random"}
         Whether long axes lie in the window's plane, or tumble. "auto" asks the silhouettes.
-    calibration : xarray.Dataset, str or path, optional
-        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
     method : {"bayes", "method1", "method2"}
         The recommended estimator, or a published one.
     settings : mapping, optional
         Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+    calibration : xarray.Dataset, str or path, optional
+        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
 
     Returns
     -------
@@ -122,8 +122,8 @@ def invert_series(
     *,
     aspect_ratio: float | None = None,
     orientation: Orientation = "auto",
-    calibration: xr.Dataset | str | PathLike[str] | None = None,
     settings: Mapping[str, Any] | None = None,
+    calibration: xr.Dataset | str | PathLike[str] | None = None,
 ) -> xr.Dataset:
     """A size distribution with intervals for each scan, by the bayes method.
 
@@ -137,10 +137,10 @@ def invert_series(
         Width / length, for when there are no `shapes`.
     orientation : {"auto", "flat", "random"}
         Whether long axes lie in the window's plane, or tumble. "auto" asks the silhouettes.
-    calibration : xarray.Dataset, str or path, optional
-        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
     settings : mapping, optional
         Keys of config.yaml as nested dicts, such as ``{"probe": {"split_share": 0}}``.
+    calibration : xarray.Dataset, str or path, optional
+        From `calibrate`, or a campaign's calibration.nc. It also lends its shape if none is given.
 
     Returns
     -------

@@ -18,6 +18,7 @@ from chordwise.simulation.habits import Prism
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.simulation.slurry import Family, Slurry
+from chordwise.simulation.surface import SURFACES
 
 INSTRUMENT = Diffractometer(particle_index=1.59)
 
@@ -36,9 +37,17 @@ def fuse(spheres, cld_of, shapes_of, rng):
     """bayes and joint, from a slurry for each scan, one for the light and one for the frames."""
 
     def run(
-        scanned, lit, framed=None, ratio=None, split=0.0, hits=50_000, instrument=INSTRUMENT, area=0
+        scanned,
+        lit,
+        framed=None,
+        ratio=None,
+        split=0.0,
+        hits=50_000,
+        instrument=INSTRUMENT,
+        area=0,
+        surface=None,
     ):
-        probe, series = Probe(split_share=split), len(scanned) > 1
+        probe, series = Probe(split_share=split, surface=surface), len(scanned) > 1
         cld = cld_of([probe.scan(slurry, hits, rng) for slurry in scanned], probe.edges_um)
         shapes = framed and shapes_of(framed, 150, rng, area)
         prior = shape_prior(shapes, ratio, ShapeModelSettings(), lit.tumbling, series)
@@ -93,12 +102,20 @@ def test_stray_light_does_not_overrule_good_chords_and_frames(fuse):
     assert any(m.startswith("Stray light") for m in warnings_of(joint))
 
 
-@pytest.mark.parametrize(("spread", "factor"), [(0.3, 2.0), (0.6, 1.3)])
+@pytest.mark.parametrize(("spread", "factor"), [(0.3, 2.0), (0.6, 0.75)])
 def test_sensors_that_disagree_are_not_averaged(fuse, spread, factor):
     alone, joint = fuse([beads(60, spread)], beads(60 * factor, spread), ratio=1.0)
     assert any(m.startswith("Chords and scattering disagree") for m in warnings_of(joint))
     assert joint["dv50_um"] == pytest.approx(float(alone["dv50_um"]), rel=0.02)
-    assert joint["dv50_high_um"] > 0.98 * factor * 60 * np.exp(3 * spread**2)
+    by_light_um = factor * 60 * np.exp(3 * spread**2)
+    assert 0.98 * joint["dv50_low_um"] < by_light_um < 1.02 * joint["dv50_high_um"]
+
+
+def test_scattering_calibrates_a_probe_that_breaks_chords(fuse):
+    _, joint = fuse([beads(100)], beads(100), ratio=1.0, surface=SURFACES["rough"])
+    assert joint["sensors_agree"] and "not calibrated" not in joint.attrs["warnings"]
+    assert joint["dv50_um"] == pytest.approx(100 * np.exp(0.27), rel=0.04)
+    assert joint["dn50_um"] == pytest.approx(100, rel=0.1)
 
 
 def test_the_frames_decide_between_sensors_that_disagree(fuse):

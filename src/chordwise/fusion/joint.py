@@ -16,20 +16,22 @@ from chordwise.chords.bayes.estimator import labelled_result, with_volume_by
 from chordwise.chords.bayes.fit import Explanation, Solution, fit_observations
 from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypotheses, weigh_hypotheses
 from chordwise.chords.bayes.imaged_lengths import ImagedLengths
-from chordwise.chords.bayes.observation import Observation
+from chordwise.chords.bayes.observation import Observation, half_deviance
 from chordwise.chords.bayes.posterior import draws_around, draws_of_all
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.bayes.solution_warnings import TWO_SHAPES
-from chordwise.core.arrays import labelled, relative_misfit
+from chordwise.core.arrays import labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.core.distribution import PERCENTS, percentiles_um
 from chordwise.diffraction.inversion import scattering_warnings
 from chordwise.diffraction.signal import with_scattering_fit
 from chordwise.fusion.sensors import Diffractometer, ScatteringSensor
 
-# A sensor objects when the joint fit misses it by this many times what its own fit does, and by
+# The light objects when the joint fit misses it by this many times what its own fit does, and by
 # more than a model of real particles can be expected to reach.
-WORSE_TOGETHER, TOLERATED_CHORD_MISFIT, TOLERATED_SCATTERING_MISFIT = 2.0, 0.04, 0.08
+WORSE_TOGETHER, TOLERATED_SCATTERING_MISFIT = 2.0, 0.08
+# The chords object when the joint fit needs this much less likely counts, or so unlikely a probe.
+TOLERATED_LOG_ODDS = 20.0
 BEYOND_THE_CHANNELS = 1.5  # the scattering may show particles longer than any chord
 END_OF_RUN = (
     "Scattering taken as the end of the run: it was fitted with the last scans. The trend comes "
@@ -87,7 +89,7 @@ def joint_sizes(
         _beside(apart.kept[0], light), probe, known, apart.kept[0].guess.chords
     )
     messages = [END_OF_RUN] * series
-    if agree := _reconciled(together.kept[0].solutions[0], chords, light):
+    if agree := _reconciled(together.kept[0], apart.kept[0], light):
         hypotheses = replace(
             together, refused_frames=together.refused_frames or apart.refused_frames
         )
@@ -142,11 +144,18 @@ def _under_other_shapes(apart: Hypotheses, instrument: Diffractometer) -> list[S
     return solutions
 
 
-def _reconciled(joint: Solution, by_chords: Solution, light: ScatteringSensor) -> bool:
-    together, alone = (relative_misfit(s.fitted, s.observation.shares) for s in (joint, by_chords))
-    light_limit = WORSE_TOGETHER * light.likelihood.misfit(light.alone.fit.number)
-    return together <= max(WORSE_TOGETHER * alone, TOLERATED_CHORD_MISFIT) and (
-        light.likelihood.misfit(joint.number) <= max(light_limit, TOLERATED_SCATTERING_MISFIT)
+def _reconciled(joint: Explanation, apart: Explanation, light: ScatteringSensor) -> bool:
+    together, alone = (
+        s.chords * half_deviance(s.observation.shares, s.fitted) + z @ z / 2
+        for s, z in ((e.solutions[0], e.guess.response) for e in (joint, apart))
+    )
+    limit = max(
+        WORSE_TOGETHER * light.likelihood.misfit(light.alone.fit.number),
+        TOLERATED_SCATTERING_MISFIT,
+    )
+    return (
+        together <= alone + TOLERATED_LOG_ODDS
+        and light.likelihood.misfit(joint.solutions[0].number) <= limit
     )
 
 

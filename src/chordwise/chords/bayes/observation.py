@@ -66,10 +66,10 @@ class Observation:
     def cost(self, response: Response, log_scale: float, own: Floats, chords: float) -> float:
         number, ratio_error, selection = self.unpacked(own)
         fitted = response.counts(self.case.chords_at(ratio_error) @ number) + STRAY_SHARE
-        cost = chords * _deviance(self.shares, fitted)
+        cost = chords * half_deviance(self.shares, fitted)
         if self.frames:
             expected = self.frames.expected(number, selection, log_scale)[0]
-            cost += self.frames.trusted_objects * _deviance(self.frames.shares, expected)
+            cost += self.frames.trusted_objects * half_deviance(self.frames.shares, expected)
         return cost + sum(float(np.sum(s(number, ratio_error)[0] ** 2)) / 2 for s in self.sensors)
 
     def misfit(
@@ -121,6 +121,6 @@ class Observation:
         )
 
 
-def _deviance(shares: Floats, fitted: Floats) -> float:
-    """Half of Poisson's, for each count."""
+def half_deviance(shares: Floats, fitted: Floats) -> float:
+    """Poisson's, for each count."""
     return float(fitted.sum() - 1 - shares @ np.log(fitted / (shares + 1e-300)))
