@@ -66,7 +66,7 @@ def test_the_pins_lie_within_the_declared_ranges():
 
 
 def test_every_rule_states_its_environment_and_resources():
-    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").rglob("*.smk"))
     rules = re.split(r"^ *rule ", text, flags=re.MULTILINE)[1:]
     assert len(rules) >= len(list((ROOT / "scripts").glob("*.py")))
     for rule in rules:

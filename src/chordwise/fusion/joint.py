@@ -32,6 +32,8 @@ from chordwise.fusion.sensors import Diffractometer, ScatteringSensor
 WORSE_TOGETHER, TOLERATED_SCATTERING_MISFIT = 2.0, 0.08
 # The chords object when the joint fit needs this much less likely counts, or so unlikely a probe.
 TOLERATED_LOG_ODDS = 20.0
+# Or particles this much smaller than they say: a probe shortens chords, and hardly lengthens them.
+SMALLEST_SHARE = 0.8
 BEYOND_THE_CHANNELS = 1.5  # the scattering may show particles longer than any chord
 END_OF_RUN = (
     "Scattering taken as the end of the run: it was fitted with the last scans. The trend comes "
@@ -153,9 +155,11 @@ def _reconciled(joint: Explanation, apart: Explanation, light: ScatteringSensor)
         WORSE_TOGETHER * light.likelihood.misfit(light.alone.fit.number),
         TOLERATED_SCATTERING_MISFIT,
     )
-    return (
+    sizes = joint.solutions[0]
+    return bool(
         together <= alone + TOLERATED_LOG_ODDS
-        and light.likelihood.misfit(joint.solutions[0].number) <= limit
+        and sizes.medians_um[1] >= SMALLEST_SHARE * apart.solutions[0].medians_um[1]
+        and light.likelihood.misfit(sizes.number) <= limit
     )
 
 
