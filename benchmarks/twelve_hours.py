@@ -116,6 +116,9 @@ def one_more_scan(parent: Path, export: bytes, scans: int) -> float:
         time.sleep(max(INTERVAL_S - waits_s[-1], 0))
     cpu_s = (sum(watch.cpu_times()[:2]) - before) / UPDATES
     watch.send_signal(signal.SIGTERM)
+    next(line for line in watch.stdout if line.startswith("Making the results final"))
+    time.sleep(1)
+    watch.send_signal(signal.SIGTERM)
     watch.communicate()
     print(f"One more scan on {scans:,}: {np.median(waits_s):.2f} s, {cpu_s:.2f} s of CPU")
     return float(np.median(waits_s))
@@ -131,15 +134,15 @@ def main(baseline: str, parts: list[str]) -> None:
         if "chords" in parts:
             new_s, cpu_s = whole_run(sys.executable, campaign(folder, "chords", export, **shape))
             print(f"  {old_s / new_s:.1f} times as fast, {old_cpu_s / cpu_s:.1f} times in CPU")
-        if "frames" in parts:
-            write_frames(folder / "pictures")
-            cells = {"images": folder / "pictures", "pixel_size_um": PIXEL_UM}
-            whole_run(sys.executable, campaign(folder, "frames", export, **cells))
         if "live" in parts:
             short_s, long_s = (one_more_scan(folder, export, n) for n in (FEW_SCANS, SCANS))
             print(
                 f"  1/{old_s / long_s:.0f} of 21c11ca's run; {long_s / short_s:.1f} times as long"
             )
+        if "frames" in parts:
+            write_frames(folder / "pictures")
+            cells = {"images": folder / "pictures", "pixel_size_um": PIXEL_UM}
+            whole_run(sys.executable, campaign(folder, "frames", export, **cells))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from chordwise.reports.origins import origins_of, sections_in, software_versions
 from chordwise.reports.plot_data import TREND_DATA, distribution_data
 from chordwise.reports.tables import summary_rows
 from chordwise.reports.verdicts import reference_misses
+from chordwise.reports.warning_codes import classify
 
 # With two shapes, the one-shape sizes are not the answer.
 LEADING_SECTIONS = ("two_shapes_figures",)
@@ -75,6 +76,8 @@ def _agreement(result: xr.Dataset, comparison: xr.Dataset | None) -> str:
     method = result.attrs["method"]
     if missed := reference_misses(comparison, method):
         return f"Differs: {missed}"
+    if any(classify(m).code == "calibrated-on-reference" for m in warnings_of(comparison)):
+        return "Used to calibrate"
     known = comparison["difference_percent"].sel({"method": method}).notnull()
     return "Agrees" if known.all() else "Agrees where known" if known.any() else "Not comparable"
 

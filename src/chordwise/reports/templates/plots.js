@@ -26,6 +26,7 @@ const view = history.state ?? {};
 function remember(changes) {
   history.replaceState(Object.assign(view, changes), "");
 }
+addEventListener("hashchange", () => remember({}));
 
 function onChoice(id, redraw) {
   const select = byId(id);
