@@ -71,7 +71,8 @@ class Response:
 
     def slopes(self, true_chords: Floats) -> Floats:
         """(channel, parameter): the derivatives of `counts`."""
-        by_fate = _pieces_longer_by_fate() @ true_chords
+        by_fate = np.zeros((len(self.fate_shares), len(TRUE_CHORD_EDGES_UM)))
+        by_fate[self._possible] = _pieces_longer_by_fate()[self._possible] @ true_chords
         longer = self.fate_shares @ by_fate
         counts, step_um = self._in_channels(longer), 0.05
         slopes = np.empty((len(counts), PARAMETERS))
@@ -95,7 +96,14 @@ class Response:
 
     @cached_property
     def _pieces_longer(self) -> Floats:
-        return np.tensordot(self.fate_shares, _pieces_longer_by_fate(), 1)
+        tables = _pieces_longer_by_fate()[self._possible]
+        return np.tensordot(self.fate_shares[self._possible], tables, 1)
+
+    @cached_property
+    def _possible(self) -> slice:
+        """Most priors allow only one or two fates, and the others' tables are costly."""
+        fates = np.flatnonzero(self.fate_shares > 1e-9)
+        return slice(fates[0], fates[-1] + 1)
 
     @cached_property
     def _log_odds_noticed(self) -> Floats:

@@ -11,7 +11,7 @@ from chordwise.core.arrays import Floats, Ints
 from chordwise.fitting.spline_fit import STRAY_SHARE, Spline, better_smoothing, chords_behind
 
 MOST_STEPS, MOST_HALVINGS = 60, 12
-SETTLED_COST, NEARLY_SETTLED_COST, SETTLED_LOG_CHANGE = 0.05, 5.0, 0.4
+SETTLED_COST, NEARLY_SETTLED_COST, SETTLED_LOG_CHANGE = 0.2, 5.0, 0.7
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,12 @@ class BatchFit:
 
 
 def fit_batch(
-    spline: Spline, matrices: Floats, patterns: Floats, shares: Floats, fit: BatchFit
+    spline: Spline,
+    matrices: Floats,
+    patterns: Floats,
+    shares: Floats,
+    fit: BatchFit,
+    keep_smoothing: bool = False,
 ) -> BatchFit:
     """Newton's method, with each scan's smoothing and noise updated on the way.
 
@@ -57,6 +62,8 @@ def fit_batch(
         (scan, channel), each row adding up to 1.
     fit : BatchFit
         The start, which is overwritten.
+    keep_smoothing : bool
+        Whether the start's smoothing stands.
 
     Returns
     -------
@@ -116,6 +123,7 @@ def fit_batch(
                 ),
             ]
         )
+        better[1] = smoothing if keep_smoothing else better[1]
         moved = abs(np.log(better / [chords, smoothing])).max(axis=0) > SETTLED_LOG_CHANGE
         renewed = moved & ((to_gain < NEARLY_SETTLED_COST) | (steps_left % 6 == 1))
         chords, smoothing = np.where(renewed, better, [chords, smoothing])

@@ -1,5 +1,7 @@
 """The same particles sorted by width or by volume-equivalent diameter, and by length and width."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from chordwise.chords.bayes.fit import Solution
@@ -12,20 +14,25 @@ from chordwise.core.grids import LOG_RATIO_STEP, LOG_SIZES, RATIOS, slope_in_log
 MEASURES = {"width": "width", "equivalent": "volume-equivalent diameter"}
 
 
-def resorted(draws: Draws, measure: str) -> tuple[Floats, Floats]:
-    """Number and volume per bin of the whole size grid, as (draw, bin)."""
-    placement = _placement(draws.solution.observation.model, measure)
-    change, amounts = draws.log_ratio_error - draws.log_ratio_error[0], []
-    for amount, shares in zip(
-        (draws.number, draws.volume), _ratio_shares(draws.solution), strict=True
-    ):
-        plain, slope = (
-            np.einsum("sr,rsb->sb", shares, t) for t in (placement, slope_in_log_ratio(placement))
-        )
+def resorted(all_draws: Sequence[Draws], measure: str) -> list[tuple[Floats, Floats]]:
+    """For each set of draws, number and volume per bin of the whole size grid, as (draw, bin)."""
+    placement = _placement(all_draws[0].solution.observation.model, measure)
+    tables = placement, slope_in_log_ratio(placement)
+
+    def moved(amount: Floats, shares: Floats, log_ratio_error: Floats) -> Floats:
+        plain, slope = (np.einsum("sr,rsb->sb", shares, table) for table in tables)
+        shifted = amount @ plain + (amount * (log_ratio_error - log_ratio_error[0])) @ slope
         # A first-order shift can dip below zero, so the cumulative amount is made to rise.
-        below = (amount @ plain + (amount * change) @ slope).cumsum(axis=1).clip(0)
-        amounts.append(np.diff(np.maximum.accumulate(below, axis=1), prepend=0))
-    return amounts[0], amounts[1]
+        return np.diff(np.maximum.accumulate(shifted.cumsum(axis=1).clip(0), axis=1), prepend=0)
+
+    return [
+        (
+            moved(d.number, by_number, d.log_ratio_error),
+            moved(d.volume, by_volume, d.log_ratio_error),
+        )
+        for d in all_draws
+        for by_number, by_volume in [_ratio_shares(d.solution)]
+    ]
 
 
 def by_length_and_width(solution: Solution) -> list[Floats]:

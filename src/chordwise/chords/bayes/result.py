@@ -39,7 +39,7 @@ def bayes_result(
     by_length = [(_padded(model, d.number), _padded(model, d.volume)) for d in draws]
     variables = _by_measure("", "length", by_length, scale_error)
     for measure, words in MEASURES.items():
-        amounts = [resorted(one, measure) for one in draws]
+        amounts = resorted(draws, measure)
         error = np.hypot(scale_error, thickness_error / 3 * (measure == "equivalent"))
         variables |= _by_measure(f"{measure}_", words, amounts, error)
         if measure == "width" and model.solid.habit == "plate":

@@ -29,8 +29,8 @@ from chordwise.fitting.spline_fit import (
     starting_coefficients,
 )
 
-# The first scan of each block is fitted from cold, and the others start from it. A warm start
-# cannot grow a mode where it holds nothing, so it is dropped if the scatter that it leaves jumps.
+# The sum of each block of scans is fitted from cold. Its scans start from that fit and keep its
+# smoothing, unless that leaves one of them with far more scatter than the others.
 BLOCK_SCANS, SCATTER_JUMP = 16, 1.8
 PATTERNS = 8  # of the errors in the response: those that matter most
 NORMAL_95 = 1.96
@@ -167,33 +167,37 @@ class RunModel:
     def _fit_blocks(
         self, matrices: Floats, counts: Floats, nearest: Ints, blocks: Ints
     ) -> BatchFit:
-        spline, shares, totals = self.model.spline, normalised(counts), counts.sum(axis=1)
-
-        def fitted_from(
-            rows: Ints, unknowns: Floats, smoothing: Floats, chords: Floats
-        ) -> BatchFit:
-            start = BatchFit.starting_at(unknowns, smoothing, chords, shares.shape[1])
-            patterns = self._patterns(self._number(unknowns), nearest[rows])
-            return fit_batch(spline, matrices[rows], patterns, shares[rows], start)
-
-        def from_cold(rows: Ints) -> BatchFit:
-            unknowns = np.zeros((len(rows), spline.basis.shape[1] + self._pattern_count))
-            for case in np.unique(nearest[rows]):
-                same = nearest[rows] == case
-                start = starting_coefficients(spline, self._matrices[case], shares[rows[same]])
-                unknowns[same, : start.shape[1]] = start
-            each = np.ones(len(rows))
-            return fitted_from(rows, unknowns, FIRST_SMOOTHING * each, FIRST_CHORDS * each)
-
-        _, firsts, block = np.unique(blocks, return_index=True, return_inverse=True)
-        first = from_cold(firsts)
-        chords = (first.chords / totals[firsts])[block] * totals
-        fit = fitted_from(
-            np.arange(len(counts)), first.unknowns[block], first.smoothing[block], chords
+        _, firsts, block, sizes = np.unique(blocks, True, True, True)
+        middles, totals = firsts + sizes // 2, counts.sum(axis=1)
+        summed = self._from_cold(
+            matrices[middles], np.add.reduceat(counts, firsts), nearest[middles]
         )
-        if len(jumped := np.flatnonzero(chords > SCATTER_JUMP * fit.chords)):
-            fit.put(jumped, from_cold(jumped))
+        dispersion = (np.add.reduceat(totals, firsts) / summed.chords)[block]
+        start = BatchFit.starting_at(
+            summed.unknowns[block], summed.smoothing[block], totals / dispersion, counts.shape[1]
+        )
+        patterns = self._patterns(self._number(summed.unknowns), nearest[middles])[block]
+        fit = fit_batch(
+            self.model.spline, matrices, patterns, normalised(counts), start, keep_smoothing=True
+        )
+        if len(jumped := np.flatnonzero(totals / fit.chords > SCATTER_JUMP * dispersion)):
+            fit.put(jumped, self._from_cold(matrices[jumped], counts[jumped], nearest[jumped]))
         return fit
+
+    def _from_cold(self, matrices: Floats, counts: Floats, nearest: Ints) -> BatchFit:
+        spline, shares, each = self.model.spline, normalised(counts), np.ones(len(counts))
+        unknowns = np.zeros((len(counts), spline.basis.shape[1] + self._pattern_count))
+        for case in np.unique(nearest):
+            coefficients = starting_coefficients(
+                spline, self._matrices[case], shares[nearest == case]
+            )
+            unknowns[nearest == case, : coefficients.shape[1]] = coefficients
+        start = BatchFit.starting_at(
+            unknowns, FIRST_SMOOTHING * each, FIRST_CHORDS * each, counts.shape[1]
+        )
+        return fit_batch(
+            spline, matrices, self._patterns(self._number(unknowns), nearest), shares, start
+        )
 
     @property
     def _pattern_count(self) -> int:
