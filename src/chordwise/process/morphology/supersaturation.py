@@ -11,6 +11,7 @@ from chordwise.process.morphology.balance import Profile
 from chordwise.process.morphology.cooling import Batch
 
 TREND_READINGS = 4
+LEARNING = 0.4  # the share of each miss of the forecast that is added to the later ones
 
 
 def hold_supersaturation(
@@ -26,11 +27,13 @@ def hold_supersaturation(
     wanted_g_per_kg = (1 + set_point) * batch.substance.solubility(scale_c)
     profile = Profile(time_s, np.full(len(time_s), batch.first_c))
     readings = [float(batch.start.concentration_g_per_kg)]
+    ahead, bias = readings[0], 0.0
     for step, now_s in enumerate(time_s[:-1]):
         readings += [measure(profile, now_s)] if step else []
+        bias += LEARNING * (readings[-1] - ahead)
         # The solute goes on falling during the ramp, so the ramp aims at where it will be.
         recent = readings[-TREND_READINGS:]
-        ahead = np.polyval(np.polyfit(range(len(recent)), recent, min(step, 1)), len(recent))
+        ahead = bias + np.polyval(np.polyfit(range(len(recent)), recent, min(step, 1)), len(recent))
         now_c = profile.temperature_c[step]
         coldest_c = now_c - batch.limits.fastest_c_s * (time_s[step + 1] - now_s)
         next_c = np.interp(ahead, wanted_g_per_kg, scale_c)
