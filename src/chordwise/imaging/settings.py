@@ -36,8 +36,9 @@ class FrameSettings(Section):
 class DetectionSettings(Section):
     """Finding objects in the frames."""
 
-    detector: Literal["adaptive", "published"] = setting(
-        "adaptive", "How objects are found: adaptive, or published (Agimelen et al. 2016)"
+    detector: Literal["adaptive", "published", "multiscale"] = setting(
+        "adaptive",
+        "How objects are found: adaptive, published (Agimelen et al. 2016), or multiscale",
     )
     masks: str | None = setting(
         None, "A folder of label masks, named after the frames, to use in place of a detector"

@@ -14,7 +14,7 @@ import xarray as xr
 from chordwise.core.arrays import Floats
 from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
-from chordwise.imaging.detectors import adaptive, frame_analysis, published, rejection
+from chordwise.imaging.detectors import adaptive, frame_analysis, multiscale, published, rejection
 from chordwise.imaging.detectors.collection import UNREADABLE, Collection
 from chordwise.imaging.detectors.frame_analysis import Analysis, Detector
 from chordwise.imaging.detectors.polarity import choose_polarity
@@ -28,6 +28,7 @@ from chordwise.imaging.settings import DetectionSettings, Polarity
 DETECTORS: dict[str, Detector] = {
     "adaptive": adaptive.find_objects,
     "published": published.find_objects,
+    "multiscale": multiscale.find_objects,
 }
 
 _FRAMES_FOR_A_GUESS = 8
