@@ -45,7 +45,7 @@ frames:
 
 # Finding objects in the frames.
 detection:
-  # How objects are found: adaptive, or published (Agimelen et al. 2016)
+  # How objects are found: adaptive, published (Agimelen et al. 2016), or multiscale
   detector: adaptive
   # A folder of label masks, named after the frames, to use in place of a detector
   masks: null
