@@ -33,7 +33,8 @@ def hold_supersaturation(
         bias += LEARNING * (readings[-1] - ahead)
         # The solute goes on falling during the ramp, so the ramp aims at where it will be.
         recent = readings[-TREND_READINGS:]
-        ahead = bias + np.polyval(np.polyfit(range(len(recent)), recent, min(step, 1)), len(recent))
+        line = np.polyfit(range(len(recent)), recent, min(step, 1))
+        ahead = bias + float(np.polyval(line, len(recent)))
         now_c = profile.temperature_c[step]
         coldest_c = now_c - batch.limits.fastest_c_s * (time_s[step + 1] - now_s)
         next_c = np.interp(ahead, wanted_g_per_kg, scale_c)
