@@ -61,10 +61,6 @@ class Job:
     def settings(self, section: str, kind: type[SectionType]) -> SectionType:
         return kind(**self.params.settings[section])
 
-    def record_setting(self, name: str, value: Any) -> None:
-        """Add one that came through a param of its own to what the outputs list."""
-        self.provenance.settings[name] = value
-
     def column(self, name: str) -> Any:
         """The sample's value in a column of the sheet."""
         return self.params.settings[name]

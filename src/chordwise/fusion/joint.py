@@ -13,12 +13,13 @@ from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.calibration import response_for
 from chordwise.chords.bayes.data import sample_data
 from chordwise.chords.bayes.estimator import labelled_result, with_volume_by
-from chordwise.chords.bayes.fit import Explanation, Solution, fit_observations
+from chordwise.chords.bayes.fit import fit_observations
 from chordwise.chords.bayes.hypotheses import DECISIVE_LOG_ODDS, Hypotheses, weigh_hypotheses
 from chordwise.chords.bayes.imaged_lengths import ImagedLengths
 from chordwise.chords.bayes.observation import Observation, half_deviance
 from chordwise.chords.bayes.posterior import draws_around, draws_of_all
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.solution import Explanation, Solution
 from chordwise.chords.bayes.solution_warnings import TWO_SHAPES
 from chordwise.core.arrays import labelled
 from chordwise.core.caveats import warnings_of, with_warnings

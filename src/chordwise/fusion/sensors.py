@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.fit import Solution
 from chordwise.chords.bayes.model import ChordModel
+from chordwise.chords.bayes.solution import Solution
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import normalised
 from chordwise.diffraction.fit import Scatterers, ScatteringFit, detected_sizes, fit_scattering

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from chordwise.chords.bayes.data import SampleData
-from chordwise.chords.bayes.fit import Explanation, Solution, narrowed
 from chordwise.chords.bayes.hypotheses import weigh_hypotheses
 from chordwise.chords.bayes.observation import Observation
+from chordwise.chords.bayes.problem import narrowed
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.solution import Explanation, Solution
 from chordwise.chords.response import GAINS
 from chordwise.chords.response_priors import MATTE, OPTICAL, ResponsePrior, optical
 from chordwise.core.arrays import labelled

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from chordwise.chords.bayes.fit import Solution
 from chordwise.chords.bayes.imaged_lengths import ImagedLengths
+from chordwise.chords.bayes.solution import Solution
 from chordwise.chords.measured import poor_fit_warning
 from chordwise.core.arrays import Bools, Floats
 from chordwise.core.distribution import bin_edges, normalised

@@ -8,11 +8,12 @@ import xarray as xr
 from chordwise.chords.bayes import diagnostics
 from chordwise.chords.bayes.calibration import longest_calibrated_um, response_for, scale_error
 from chordwise.chords.bayes.data import SampleData, sample_data
-from chordwise.chords.bayes.fit import Explanation, Solution, cold_start, fit_observations
+from chordwise.chords.bayes.fit import cold_start, fit_observations
 from chordwise.chords.bayes.hypotheses import Hypotheses, assumes_round_fines, weigh_hypotheses
 from chordwise.chords.bayes.posterior import Draws, draws_around, draws_of_all
 from chordwise.chords.bayes.result import bayes_result
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.solution import Explanation, Solution
 from chordwise.chords.bayes.solution_warnings import solution_warnings
 from chordwise.chords.measured import with_cld_fit
 from chordwise.core.arrays import labelled, relative_misfit

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chordwise.chords.bayes.diagnostics import DISAGREEMENT, fits_poorly
-from chordwise.chords.bayes.fit import Explanation, Solution, cold_start, fit_observations
+from chordwise.chords.bayes.fit import cold_start, fit_observations
 from chordwise.chords.bayes.observation import Observation
 from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.solution import Explanation, Solution
 from chordwise.chords.response_priors import (
     GEOMETRIC,
     MATTE,

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chordwise.chords.bayes.fit import Solution
 from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.posterior import Draws
+from chordwise.chords.bayes.solution import Solution
 from chordwise.core.arrays import Floats
 from chordwise.core.distribution import normalised
 from chordwise.core.grids import LOG_RATIO_STEP, LOG_SIZES, RATIOS, slope_in_log_ratio

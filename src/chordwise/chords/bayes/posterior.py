@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chordwise.chords.bayes.fit import Solution
 from chordwise.chords.bayes.hypotheses import Hypotheses
+from chordwise.chords.bayes.solution import Solution
 from chordwise.chords.response_priors import OPTICAL
 from chordwise.core.arrays import Floats
 from chordwise.fitting.draws import DRAWS, growth_factor, standard_normal
