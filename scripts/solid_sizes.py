@@ -1,7 +1,7 @@
 from chordwise.campaign.job import running
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.facets.sizes import sizes_from_solids
-from chordwise.shape.image_sizes import sizes_from_images
+from chordwise.shape.image_sizes import sizes_from_images, untilted
 from chordwise.shape.time_windows import latest_objects
 
 with running(globals()) as job:
@@ -9,5 +9,6 @@ with running(globals()) as job:
     if "object" in solids.dims:
         job.write(sizes_from_solids(solids, job.column("mode")))
     else:
-        shapes = latest_objects(job.read("shapes")) if job.series else job.read("shapes")
+        shapes = untilted(job.read("shapes"), job.read("prior"))
+        shapes = latest_objects(shapes) if job.series else shapes
         job.write(with_warnings(sizes_from_images(shapes), warnings_of(solids)))

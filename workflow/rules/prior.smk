@@ -24,6 +24,8 @@ rule bayes_prior:
     input:
         shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
         calibration=materials.shape_lender,
+        habit=plan.where(lambda sample: sample.settings.crystal.given, stage("habit")),
+        solids=plan.where(lambda sample: sample.row.images_right, stage("solids")),
     output:
         stage("bayes_prior"),
     log:

@@ -186,6 +186,8 @@ class Stretched(Crystal):
         along = abs(self.normals[:, 0]) / 2
         across = np.maximum((vertices @ self.normals.T).max(axis=0) - along * length, 0) / width
         self._distances = np.column_stack([across, along])
+        # (face, 5): each normal, and what a unit of width and of length adds to its distance.
+        self.planes = np.hstack([self.normals, self._distances])
 
     def volume_um3(self, sizes_um: Floats) -> Floats:
         width_um, length_um = np.moveaxis(sizes_um, -1, 0)

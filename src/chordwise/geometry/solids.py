@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 from chordwise.core.arrays import Floats
 from chordwise.geometry.outlines import convex_hull
 from chordwise.geometry.profile import STATIONS
 
-Habit = Literal["ellipse", "prism", "outline", "plate"]
+Habit = Literal["ellipse", "prism", "outline", "plate", "crystal"]
 
 ELLIPSE_VERTICES = 48
 OUTLINE_SIDES = 12
@@ -20,13 +21,14 @@ ROUNDED_GAIN_PX, FACETED_GAIN_PX = 0.25, 0.4
 
 @dataclass(frozen=True)
 class Solid:
-    """A spheroid, a square prism with caps, a thin box, or an outline spun about its axis."""
+    """A spheroid, a capped square prism, a thin box, a crystal, or an outline spun about x."""
 
     habit: Habit = "ellipse"
     tumbling: bool = False
     cap_slope_deg: float = 45.0
     profile: tuple[float, ...] = ()  # the outline's relative width at each of STATIONS
     thickness_ratio: float = 1.0  # a plate's thickness over its width
+    planes: tuple[float, ...] = ()  # a crystal's `Stretched.planes`, row after row
 
     def attributes(self) -> dict[str, Any]:
         """For storing beside the prior; `from_attributes` reads them back."""
@@ -34,6 +36,7 @@ class Solid:
             "prism": {"cap_slope_deg": self.cap_slope_deg},
             "outline": {"profile": self.profile},
             "plate": {"thickness_ratio": self.thickness_ratio},
+            "crystal": {"planes": self.planes},
         }
         orientation = "random" if self.tumbling else "flat"
         return {"habit": self.habit, "orientation": orientation, **extra.get(self.habit, {})}
@@ -43,14 +46,19 @@ class Solid:
         slope_deg = float(attrs.get("cap_slope_deg", cls.cap_slope_deg))
         profile = tuple(map(float, attrs.get("profile", ())))
         thickness = float(attrs.get("thickness_ratio", cls.thickness_ratio))
-        return cls(attrs["habit"], attrs["orientation"] == "random", slope_deg, profile, thickness)
+        planes, tumbling = (
+            tuple(map(float, attrs.get("planes", ()))),
+            attrs["orientation"] == "random",
+        )
+        return cls(attrs["habit"], tumbling, slope_deg, profile, thickness, planes)
 
     def attitudes(self, count: int) -> tuple[Floats, Floats, Floats]:
         """Tilts out of the window's plane, rolls about the long axis, and their weights."""
         if not self.tumbling:
             return np.zeros(1), np.zeros(1), np.ones(1)
         # A plate looks different through a quarter turn, and its roll matters as much as its tilt.
-        count, turn = (3 * count, np.pi / 2) if self.habit == "plate" else (count, np.pi / 4)
+        turn = {"plate": np.pi / 2, "crystal": 2 * np.pi}.get(self.habit, np.pi / 4)
+        count *= 3 if turn > np.pi / 4 else 1
         steps = np.arange(count) + 0.5
         tilts = steps / count * np.pi / 2
         # The golden ratio spreads the rolls evenly over any stretch of tilts.
@@ -72,7 +80,8 @@ class Solid:
         across = across * np.exp(1j * rolls)
         half = np.stack([along * np.cos(tilts) + across.imag * np.sin(tilts), across.real], axis=-1)
         # Rounding merges corners that all but coincide, between which a side has no direction.
-        return [convex_hull(points) for points in np.hstack([half, -half]).round(9)]
+        whole = half if self.habit == "crystal" else np.hstack([half, -half])
+        return [convex_hull(points) for points in whole.round(9)]
 
     def tip_loss_px(self, seen_ratio: Any) -> Any:
         """The length that a blurred edge takes from the measured outline."""
@@ -91,13 +100,21 @@ class Solid:
             return np.pi / 6 * ratio**2
         if self.habit == "plate":
             return ratio**2 * self.thickness_ratio
+        if self.habit == "crystal":
+            along, across = self._corners(ratio)
+            return float(ConvexHull(np.column_stack([along, across.real, across.imag])).volume)
         along, radius = self._rings(ratio)
         section = 2 if self.habit == "prism" else np.pi
         frustums = np.diff(along) * (radius[1:] ** 2 + radius[1:] * radius[:-1] + radius[:-1] ** 2)
         return float(2 * section * frustums.sum() / 3)
 
     def _corners(self, ratio: float) -> tuple[Floats, np.ndarray]:
-        """Those of one half: x along the axis, and y + iz across it, with z toward the viewer."""
+        """Of one half, or a whole crystal: x along the axis and y + iz across, z to the viewer."""
+        if self.habit == "crystal":
+            planes = np.reshape(self.planes, (-1, 5))
+            sides = np.column_stack([planes[:, :3], -planes[:, 3:] @ [ratio, 1]])
+            x, y, z = HalfspaceIntersection(sides, np.zeros(3)).intersections.T
+            return x, y + 1j * z
         if self.habit == "plate":
             corner = ratio / 2 * (1 + 1j * self.thickness_ratio)
             return np.full(4, 0.5), np.array(

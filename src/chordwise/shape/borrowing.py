@@ -12,6 +12,7 @@ from chordwise.core.grids import BINS_PER_DECADE, LOG_SIZES, RATIOS
 BETWEEN_BATCHES_ERROR = 0.05  # of ln(aspect ratio)
 OF_THE_SOLID = (
     "habit",
+    "planes",
     "orientation",
     "cap_slope_deg",
     "profile",

@@ -39,17 +39,27 @@ class Pose:
 
 
 def likely_poses(
-    shapes: xr.Dataset | None, tumbling: bool | None, settings: ShapeModelSettings, series: bool
+    shapes: xr.Dataset | None,
+    tumbling: bool | None,
+    settings: ShapeModelSettings,
+    series: bool,
+    known: Solid | None = None,
 ) -> list[Pose]:
     """The likeliest first, then those not ruled out. With `tumbling` None, it is left open."""
+
+    def chosen(tumbles: bool) -> Solid:
+        return (
+            replace(known, tumbling=tumbles) if known else choose_solid(shapes, tumbles, settings)
+        )
+
     if shapes is None or np.quantile(shapes["aspect_ratio"].values, 0.1) > ROUND_RATIO:
         tumbling = bool(tumbling)
     if shapes is None or tumbling is False:
-        return [_as_set(choose_solid(shapes, bool(tumbling), settings), settings)]
+        return [_as_set(chosen(bool(tumbling)), settings)]
     windows = _windows(shapes, series)
     poses, families = [], [MOST_FAMILIES] * len(windows)
     if tumbling is None:
-        flat = choose_solid(shapes, False, settings)
+        flat = chosen(False)
         laws = [law_behind(window, flat) for window in windows]
         # Tumbling has to explain the silhouettes with no more families than lying flat does.
         families = [len(law.members) for law in laws]
@@ -69,7 +79,7 @@ def likely_poses(
         if poses and weighed(solid).log_evidence < poses[0].log_evidence - _hopeless(windows):
             continue
         if solid is plain:
-            solid = choose_solid(shapes, True, settings)
+            solid = chosen(True)
         pose = weighed(solid)
         if solid.habit == "plate" and not settings.thickness_ratio:
             pose = _best_thickness(pose, weighed)

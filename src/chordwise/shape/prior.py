@@ -44,6 +44,7 @@ def shape_prior(
     tumbling: bool | None = None,
     series: bool = False,
     calibration: xr.Dataset | None = None,
+    crystal: Solid | None = None,
 ) -> xr.Dataset:
     """The distribution of aspect ratio at every length.
 
@@ -61,6 +62,8 @@ def shape_prior(
         Whether to follow the shape through time.
     calibration : xarray.Dataset, optional
         Lends its shape, if there are no `shapes` and no `aspect_ratio`.
+    crystal : Solid, optional
+        The model particle, for the habit `crystal`.
 
     Returns
     -------
@@ -69,7 +72,10 @@ def shape_prior(
     """
     if shapes is None and aspect_ratio is None and calibration is not None:
         return borrowed_prior(calibration, tumbling)
-    poses = likely_poses(shapes, tumbling, settings, series)
+    if settings.habit == "crystal" and crystal is None:
+        cause, remedy = "no crystal is described", "Describe it under 'crystal:' in a campaign"
+        raise InputError("config.yaml", cause, remedy, "shape_model.habit")
+    poses = likely_poses(shapes, tumbling, settings, series, crystal)
     solid = poses[0].solid
     if shapes is None:
         if aspect_ratio is not None and aspect_ratio < RATIOS[0]:

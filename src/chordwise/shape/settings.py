@@ -34,10 +34,10 @@ class Method2Settings(Section):
 class ShapeModelSettings(Section):
     """The model particle of the bayes estimator."""
 
-    habit: Literal["auto", "ellipse", "prism", "plate", "outline"] = setting(
+    habit: Literal["auto", "ellipse", "prism", "plate", "outline", "crystal"] = setting(
         "auto",
-        "ellipse, prism, plate, or outline (the frames' mean outline). auto picks what the frames "
-        "show, and ellipse without frames",
+        "ellipse, prism, plate, outline (the frames' mean outline), or crystal (see the section "
+        "crystal). auto picks what the frames show, and ellipse without frames",
     )
     cap_slope_deg: float | None = setting(
         None,

@@ -105,6 +105,7 @@ rule solid_sizes:
     input:
         solids=stage("solids"),
         shapes=stage("shapes"),
+        prior=plan.where(lambda sample: not sample.is_single, stage("bayes_prior")),
     output:
         result("images"),
     log:

@@ -66,6 +66,7 @@ def _model_in_words(result: xr.Dataset) -> str:
     habit = {
         "ellipse": "rounded",
         "prism": f"prisms with ends sloping at {result.attrs.get('cap_slope_deg', 0):g}°",
+        "crystal": "crystals of the given habit",
         "plate": f"plates {result.attrs.get('thickness_ratio', 0):.2g} times as thick as wide",
         "outline": "having the frames' mean outline",
     }[result.attrs["habit"]]
