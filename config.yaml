@@ -79,8 +79,8 @@ shapes:
 
 # The model particle of the bayes estimator.
 shape_model:
-  # ellipse, prism, plate, or outline (the frames' mean outline). auto picks what the frames show,
-  # and ellipse without frames
+  # ellipse, prism, plate, outline (the frames' mean outline), or crystal (see the section crystal).
+  # auto picks what the frames show, and ellipse without frames
   habit: auto
   # Slope of a prism's end faces in degrees, 0 for square ends. Null takes it from the frames, and
   # 45 without frames
