@@ -61,3 +61,8 @@ def test_every_entry_of_the_catalogue_can_be_reached():
         assert row["severity"] in SEVERITIES and row["advice"]
         for words in row["words"].split("|"):
             assert classify(words.replace("*", "file.csv: ") + " and so on.").code == row["code"]
+
+
+@pytest.mark.parametrize(("within", "verdict"), [(0.05, "reliable"), (0.12, "check")])
+def test_frames_alone_need_a_narrower_interval(made_up_result, within, verdict):
+    assert row_of(made_up_result(within=within).assign_attrs(method="images"))["verdict"] == verdict

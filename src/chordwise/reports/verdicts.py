@@ -19,6 +19,8 @@ from chordwise.reports.warning_codes import (
 RELIABLE = "reliable"
 LARGEST_RELIABLE_ERROR = 0.15  # of dv50, wherever in its interval the truth lies
 WIDEST_USABLE_FACTOR = 3.0  # from one end of that interval to the other
+# The interval from frames alone covers only chance. They also lose large and faint particles.
+BIAS_OF_FRAMES_ALONE = 0.07
 VERDICT_COLUMNS = ("verdict", "verdict_reason", "verdict_advice", "warning_codes")
 
 
@@ -61,6 +63,9 @@ def _of_the_interval(result: xr.Dataset, others: list[Finding]) -> list[Finding]
     if result.attrs["method"] in PUBLISHED or not (size > 0 and high >= low > 0):
         reason = "The method gives no interval."
         return [Finding("no-interval", CHECK, reason, "Compare it with another method.")]
+    if result.attrs["method"] == "images":
+        high *= 1 + BIAS_OF_FRAMES_ALONE
+        low /= 1 + BIAS_OF_FRAMES_ALONE
     if max(size / low - 1, 1 - size / high) <= LARGEST_RELIABLE_ERROR:
         return []
     reason = f"dv50 may be anywhere from {three_figures(low)} to {three_figures(high)} um."
