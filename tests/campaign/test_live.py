@@ -46,7 +46,7 @@ def run(tmp_path_factory):
     cld = select_scans(read_cld(path).isel(scan=slice(KNOWN)), True)
     prior = shape_prior(shapes, None, ShapeModelSettings(), series=True)
     matrices = chord_matrices(cld, prior)
-    final = estimate(cld, prior, matrices, ProbeSettings(), SeriesSettings())
+    final = estimate(cld, prior, matrices, ProbeSettings(split_share=0.0), SeriesSettings())
     stored = {"stages/cld": cld, "stages/bayes_prior": prior, "stages/bayes_matrix": matrices}
     return path.read_text().splitlines(keepends=True), stored | {"bayes": final}
 

@@ -63,12 +63,13 @@ def _of_the_interval(result: xr.Dataset, others: list[Finding]) -> list[Finding]
     if result.attrs["method"] in PUBLISHED or not (size > 0 and high >= low > 0):
         reason = "The method gives no interval."
         return [Finding("no-interval", CHECK, reason, "Compare it with another method.")]
-    if result.attrs["method"] == "images":
+    if frames_alone := result.attrs["method"] == "images":
         high *= 1 + BIAS_OF_FRAMES_ALONE
         low /= 1 + BIAS_OF_FRAMES_ALONE
     if max(size / low - 1, 1 - size / high) <= LARGEST_RELIABLE_ERROR:
         return []
     reason = f"dv50 may be anywhere from {three_figures(low)} to {three_figures(high)} um."
+    reason = "Frames alone can be biased: " * frames_alone + reason
     advice = "Use the interval, not the single figure. More frames or scans may narrow it."
     if high / low <= WIDEST_USABLE_FACTOR:
         return [Finding("wide-interval", CHECK, reason, advice)]
