@@ -7,7 +7,7 @@ PIN := $(UV) pip compile --quiet --universal --no-header --no-annotate --python-
 # Every workflow job imports the same modules: they must be compiled once, not each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest lint format generate pins
+.PHONY: demo test test-lowest lint format generate pins detector
 
 demo: .venv/.installed
 	$(BIN)/chordwise run .
@@ -34,6 +34,11 @@ format: .venv/.installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow
+
+# Trains the detector's networks afresh, in about half an hour. Nothing else needs torch.
+detector: .venv/.installed
+	$(BIN)/python -m pip install --quiet --requirement training/requirements.txt
+	$(BIN)/python -m training.train .chordwise/training src/chordwise/imaging/detectors/weights
 
 generate: .venv/.installed
 	$(BIN)/python tools/generate.py

@@ -30,7 +30,7 @@ def file_digest(path: Path) -> str:
 
 def library_digest() -> str:
     root = Path(__file__).parents[1]
-    kinds = (".py", ".html", ".css", ".js", ".tsv")
+    kinds = (".py", ".html", ".css", ".js", ".tsv", ".onnx")
     sources = (path for path in root.rglob("*") if path.suffix in kinds)
     return digest_of({path.relative_to(root).as_posix(): file_digest(path) for path in sources})
 

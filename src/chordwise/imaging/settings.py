@@ -51,7 +51,7 @@ class DetectionSettings(Section):
     )
     min_area_px: int | None = setting(
         None,
-        "Smallest object that is measured, in pixels of area; null is 400, or 900 for published",
+        "Smallest area that is measured, in pixels; null is 100 to 400, or 900 for published",
         ge=9,
     )
     threshold_grey: float | None = setting(
@@ -92,6 +92,12 @@ class DetectionSettings(Section):
     @property
     def area_limit_px(self) -> int:
         return self.min_area_px or (900 if self.detector == "published" else 400)
+
+    @property
+    def least_area_px(self) -> int:
+        """How far the area limit may fall, for a sample whose particles are all small."""
+        is_chosen = not (self.min_area_px or self.masks) and self.detector == "adaptive"
+        return 100 if is_chosen else self.area_limit_px
 
 
 @dataclass(frozen=True)

@@ -131,4 +131,41 @@ def test_a_speck_is_not_measured_as_large_as_its_blur(detect, frame, particle):
     speck, crystal = 4 * particle(300, 150, 14, 14, blur=5), particle(120, 150, 120, 90, blur=3)
     settings = DetectionSettings(max_blur_px=6, min_area_px=50)
     objects = detect(frame(0.4 * speck, crystal), settings=settings)
-    assert list(objects.sortby("x_px")["rejection"].values) == ["", rejection.BLURRED]
+    assert objects["x_px"].values[objects["rejection"] == ""] == pytest.approx([120], abs=1)
+
+
+@pytest.mark.parametrize("zoom", [0.4, 1, 3])
+def test_magnification_needs_no_setting(detect, frame, particle, measured, zoom):
+    rng = np.random.default_rng(2)
+    places = [(x, y) for x in (55, 150, 245, 340) for y in (55, 150, 245)]
+    rods = [particle(*xy, 75, 26, rng.uniform(0, 180), blur=1.6) for xy in places]
+    how = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
+    shapes = measured(detect(cv2.resize(frame(*rods), None, fx=zoom, fy=zoom, interpolation=how)))
+    assert shapes["length_um"].values / zoom == pytest.approx([75] * 12, rel=0.05)
+    assert shapes["width_um"].values / zoom == pytest.approx([26] * 12, rel=0.05)
+
+
+def test_a_clear_plate_that_fills_half_the_frame_is_measured(detect, measured):
+    corners = 330 * np.exp(2j * np.pi * (np.arange(6) + 0.2) / 6) + 520 + 400j
+    pixels = np.random.default_rng(0).normal(190, 2, (800, 1100))
+    cv2.polylines(pixels, [np.int32(np.c_[corners.real, corners.imag])], True, 70, 5)
+    shapes = measured(detect(gaussian_filter(pixels, 1).astype(np.uint8)))
+    assert shapes["length_um"].item() == pytest.approx(665, rel=0.01)
+
+
+def test_crystals_that_share_a_side_are_parted(detect, frame, particle, measured):
+    def plate(x, y, length, width):
+        inside = particle(x, y, length - 6, width - 6, rectangle=True)
+        return particle(x, y, length, width, rectangle=True) - 0.7 * inside
+
+    plates = plate(110, 150, 90, 70), plate(204, 130, 100, 60), plate(293, 165, 80, 90)
+    shapes = measured(detect(frame(*plates, dark=True)))
+    # Two rims of 3 px that touch look like one, so a shared side is no surer than that.
+    assert shapes["width_um"].values == pytest.approx([70, 60, 80], abs=3)
+
+
+def test_a_scale_bar_in_a_single_frame_is_no_needle(detect, frame, particle, measured):
+    pixels = frame(particle(120, 100, 90, 50, 30), dark=True)
+    pixels[270:276, 270:380] = 0
+    cv2.putText(pixels, "100 um", (285, 262), cv2.FONT_HERSHEY_SIMPLEX, 0.6, 0)
+    assert measured(detect(pixels))["length_um"].values == pytest.approx([90], abs=1.5)

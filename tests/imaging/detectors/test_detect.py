@@ -74,12 +74,6 @@ def test_rejected_objects_keep_their_reason(detect, frame, particle, reason, par
     assert list(objects.sortby("x_px")["rejection"].values) == ["", reason]
 
 
-def test_many_overlaps_are_warned_of(detect, frame, particle):
-    clump = frame(particle(200, 150, 90, 60, 0), particle(210, 150, 90, 60, 70))
-    objects = detect(clump, clump, frame(particle(200, 150, 80, 80)))
-    assert "2 objects were rejected (overlapping" in warnings_of(objects)[0]
-
-
 @pytest.mark.parametrize("median_size_px", [5, 7])
 def test_bit_depth_does_not_change_sizes(detect, frame, particle, median_size_px, measured):
     pixels = frame(particle(200, 150, 120, 50, 30)).astype(np.uint16)

@@ -1,204 +1,144 @@
-"""The default detector: each region is read whole, and failing that as its parts."""
+"""The default detector: networks find and part the particles, and tracing measures them."""
 
 from dataclasses import replace
-from statistics import median
 from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chordwise.core.arrays import Bools, Floats, Ints
+from chordwise.core.arrays import Floats
 from chordwise.geometry import curves
-from chordwise.geometry.curves import Points
-from chordwise.geometry.outlines import perimeter
-from chordwise.imaging.detectors.arcs import convex_arcs
+from chordwise.imaging.detectors import ellipses
 from chordwise.imaging.detectors.candidates import SPECK_SHARE, Candidate, Findings, Kind
-from chordwise.imaging.detectors.contrast_map import SCALE, ContrastMap, boundaries, contrast_map_of
-from chordwise.imaging.detectors.grouping import convex_groups
-from chordwise.imaging.detectors.needles import Bar, bar_of, followed
-from chordwise.imaging.detectors.rounds import completed_circle, rim_circles
-from chordwise.imaging.detectors.tracing import edge_signal, trace_edge
+from chordwise.imaging.detectors.noise import noise_grey
+from chordwise.imaging.detectors.pyramid import Pyramid
+from chordwise.imaging.detectors.rounds import best_circle
+from chordwise.imaging.detectors.sketches import (
+    Sketch,
+    proposals,
+    sketched,
+    without_rivals,
+    without_twins,
+)
+from chordwise.imaging.detectors.tracing import Edge, at_border, edge_signal, trace_edge
 from chordwise.imaging.settings import DetectionSettings, Polarity
 
-_NEARLY_CONVEX = 0.88  # area / hull area
-_PLAIN_CONTRAST = 12  # times the threshold
-_CRISP = 3.2  # a region with no edge of this clarity hides no part in focus
-_FRAGMENT_SHARE = 0.8  # of the length of the needle that it lies on
-# Shares of a boundary that are clear edges: to search it for parts, and to trace it whole.
-_SEARCHED_SHARE, _TRACED_SHARE = 0.15, 0.4
-_COARSE_SPECK_PX = 200  # in half-size pixels
-_FINE_FOCUS_PX, _CLEAR_SHARE = 1.6, 0.7  # a blur, and a share of the highest contrast
-_BURNT_IN_PX = 0.6  # a scale bar is sharper than any lens, and says nothing of the focus
-_SOFT_PX = 3.5  # a wider blur outruns the profile that is read at full size
+_NOISE_FACTOR = 3.5
+_FIRST_LOOK_PIXELS = 120_000  # a larger frame is first searched at about this size
+_LEAST_SEEN_PX = 6.5  # the side, in the finder's pixels, of the smallest area that it finds well
+_SCALE_STEP = 2  # between searches. Each finds lengths of about 10 to 150 of its own pixels
+_SMALLEST_SEARCH_PX = 48
+_THIN_PX, _SMALL_PX = 5.0, 11.0  # a width and the side of an area, in the finder's pixels
+_MISSED_SHARE = 0.5  # of the area in focus
+_EXPLAINING_SCORE, _SETTLED_SCORE = 0.45, 0.7
+_SURELY_BUSY, _FEWEST_CELLS = 0.6, 4  # less is noise or dust
+_TRACED_SIZE_PX = 70  # an outline is first traced at a level where it is one to two times this
+_PLAINLY_CUT = 0.08  # share of an outline on the frame's edge. It is then not worth tracing
+_SOFT_PX = 3.5  # a wider blur outruns the profile that tracing reads
 
 
 def find_objects(pixels: NDArray[Any], polarity: Polarity, settings: DetectionSettings) -> Findings:
-    signal = edge_signal(pixels, polarity)
+    pyramid = Pyramid(edge_signal(pixels, polarity))
+    threshold_grey = settings.threshold_grey or _threshold_grey(pyramid, pixels.dtype.kind == "f")
+    if min(pixels.shape) < 8:
+        return Findings(threshold_grey, [])
+    sketches, unexplained_px = _search(pyramid, settings)
+    return Findings(threshold_grey, [_measured(pyramid, s) for s in sketches], unexplained_px)
+
+
+def _threshold_grey(pyramid: Pyramid, is_float: bool) -> float:
+    grid = pyramid.levels[pyramid.level_for(2)][::8]
+    noise = noise_grey(np.diff(grid)[:, ::2])  # of steps, on which shading has little hold
     # Compression or a noiseless source can leave a frame with no noise to go by.
-    least_grey = max(
-        float(np.ptp(signal[::8, ::8])) / 256, 1e-12 if pixels.dtype.kind == "f" else 1
+    return max(_NOISE_FACTOR * noise, float(np.ptp(grid)) / 256, 1e-12 if is_float else 1)
+
+
+def _search(pyramid: Pyramid, settings: DetectionSettings) -> tuple[list[Sketch], float]:
+    """The frame's particles, and the area in focus that none of them explains.
+
+    Coarse searches are cheap, and always made. A fine one follows only if the frame asks for it.
+    """
+    shape = pyramid.levels[0].shape
+    coarsest_px = settings.area_limit_px**0.5 / _LEAST_SEEN_PX
+    step_px = min(max((shape[0] * shape[1] / _FIRST_LOOK_PIXELS) ** 0.5, 1), coarsest_px)
+    proposed, busy = proposals(pyramid, step_px)
+    coarser_px = step_px * _SCALE_STEP
+    while min(shape) > _SMALLEST_SEARCH_PX * coarser_px:
+        proposed = np.vstack([proposed, proposals(pyramid, coarser_px)[0]])
+        coarser_px *= _SCALE_STEP
+    sketches = _added(pyramid, proposed, [], settings)
+    while step_px > 1.3 and _needs_finer(sketches, busy, step_px):
+        step_px = max(step_px / 1.8, 1)
+        proposed, busy = proposals(pyramid, step_px)
+        sketches = _added(pyramid, proposed, sketches, settings)
+    return sketches, _unexplained_px(sketches, busy, step_px)
+
+
+def _added(
+    pyramid: Pyramid, proposed: Floats, known: list[Sketch], settings: DetectionSettings
+) -> list[Sketch]:
+    half_length, half_width, _ = ellipses.axes(proposed.T[:5])
+    large = np.pi * half_length * half_width > SPECK_SHARE * settings.least_area_px
+    new = without_twins(
+        proposed[large], [sketch for sketch in known if sketch.score > _SETTLED_SCORE]
     )
-    speck_px = SPECK_SHARE * settings.area_limit_px
-    contrast_map = contrast_map_of(signal, settings.threshold_grey, least_grey)
-    settled: np.ndarray = np.zeros(contrast_map.excess.shape, np.uint8)
-    found = _Search(signal, contrast_map, speck_px, settled).run()
-    if _finely_focused(found):
-        return Findings(contrast_map.threshold_grey, found)
-
-    # At half size, a large particle with a soft or mottled edge looks like a small, clean one.
-    halved = contrast_map_of(contrast_map.smooth, settings.threshold_grey, least_grey)
-    settled = cv2.dilate(settled, np.ones((5, 5), np.uint8))[::SCALE, ::SCALE].copy()
-    coarse = _Search(contrast_map.smooth, halved, max(speck_px, _COARSE_SPECK_PX), settled).run()
-    return Findings(contrast_map.threshold_grey, found + [_enlarged(c, signal) for c in coarse])
+    return without_rivals(known + sketched(pyramid, new), pyramid.levels[0].shape)
 
 
-def _finely_focused(found: list[Candidate]) -> bool:
-    """Whether the clearer regions are so sharp that any soft one would be out of focus."""
-    edges = [c.edge for c in found if c.kind == Kind.WHOLE and c.edge.blur_px > _BURNT_IN_PX]
-    if not edges:
-        return False
-    clear_grey = _CLEAR_SHARE * max(edge.contrast_grey for edge in edges)
-    return median(e.blur_px for e in edges if e.contrast_grey >= clear_grey) < _FINE_FOCUS_PX
+def _needs_finer(sketches: list[Sketch], busy: Floats, step_px: float) -> bool:
+    """Whether much of what is in focus is too thin or small for this scale, or was not outlined."""
+    areas_px = np.array([sketch.area_px * sketch.score for sketch in sketches])
+    thin = [2 * ellipses.axes(sketch.ellipse)[1] < _THIN_PX * step_px for sketch in sketches]
+    small = areas_px < (_SMALL_PX * step_px) ** 2
+    unexplained_px = _unexplained_px(sketches, busy, step_px)
+    missed_px = float(areas_px @ (small | np.array(thin, bool))) + unexplained_px
+    return missed_px > _MISSED_SHARE * float(areas_px.sum() + unexplained_px)
 
 
-def _enlarged(candidate: Candidate, signal: Floats) -> Candidate:
-    """A candidate from the half-size frame. If its edge is sharp, full size places it better."""
-    half = candidate.edge
-    edge = replace(
-        half,
-        points=SCALE * half.points,
-        blur_px=SCALE * half.blur_px,
-        notch_px=SCALE * half.notch_px,
+def _unexplained_px(sketches: list[Sketch], busy: Floats, step_px: float) -> float:
+    cell_px = ellipses.CELL_PX * step_px
+    explained = np.zeros(busy.shape, np.uint8)
+    for sketch in sketches:
+        if sketch.score < _EXPLAINING_SCORE:
+            continue
+        cells = np.rint((curves.as_xy(sketch.points[::4]) + 0.5) / cell_px - 0.5).astype(np.int32)
+        cv2.fillPoly(explained, [cells], 1)
+    left = (busy > _SURELY_BUSY) & (cv2.dilate(explained, np.ones((3, 3), np.uint8)) == 0)
+    patches = cv2.connectedComponentsWithStats(left.view(np.uint8))[2][1:, cv2.CC_STAT_AREA]
+    return float(patches[patches >= _FEWEST_CELLS].sum()) * cell_px**2
+
+
+def _measured(pyramid: Pyramid, sketch: Sketch) -> Candidate:
+    edge = _traced(pyramid, sketch)
+    return Candidate(Kind.WHOLE, edge, sketch.score, sketch.relative_blur, best_circle(edge))
+
+
+def _traced(pyramid: Pyramid, sketch: Sketch) -> Edge:
+    """From a coarse level down to the finest at which the edge is still sharp."""
+    shape = pyramid.levels[0].shape
+    if at_border(sketch.points, shape).mean() > _PLAINLY_CUT:
+        points = curves.as_points(curves.as_xy(sketch.points).clip(0, np.array(shape[::-1]) - 1))
+        return Edge(points, ~sketch.crowded, ~sketch.crowded)
+    half_length, half_width, _ = map(float, ellipses.axes(sketch.ellipse))
+    blur_px = sketch.relative_blur * 2 * (half_length * half_width) ** 0.5
+    step_px = max(2 * half_length / _TRACED_SIZE_PX, 2 * blur_px / _SOFT_PX)
+    level = pyramid.level_for(min(step_px, half_width / 4))
+    edge = _traced_at(pyramid, level, sketch.points, sketch)
+    if level == 0:  # the first pass starts from blunt tips
+        return _traced_at(pyramid, 0, edge.points, sketch)
+    while level > 0 and edge.blur_px < _SOFT_PX * 2 ** (level - 1):
+        level -= 1
+        edge = _traced_at(pyramid, level, edge.points, sketch)
+    return edge
+
+
+def _traced_at(pyramid: Pyramid, level: int, rough: curves.Points, sketch: Sketch) -> Edge:
+    zoom = 2**level
+    crowded = None
+    if sketch.crowded.any():
+        crowded = sketch.crowded[::3][np.abs(rough[:, None] - sketch.points[::3]).argmin(axis=1)]
+    edge = trace_edge(pyramid.levels[level], rough / zoom, crowded)
+    return replace(
+        edge, points=zoom * edge.points, blur_px=zoom * edge.blur_px, notch_px=zoom * edge.notch_px
     )
-    if edge.blur_px < _SOFT_PX and candidate.kind != Kind.ROUND:
-        edge = trace_edge(signal, edge.points)
-        edge = replace(edge, hidden_turn=max(edge.hidden_turn, half.hidden_turn))
-    return Candidate(candidate.kind, edge, SCALE * candidate.misfit_px, coarse=True)
-
-
-class _Search:
-    """Gathers candidates. Once one is plainly a single particle, it is marked in `settled`."""
-
-    def __init__(
-        self, signal: Floats, contrast_map: ContrastMap, speck_px: float, settled: np.ndarray
-    ) -> None:
-        self._found: list[Candidate] = []
-        self._signal, self._contrast_map, self._speck_px = signal, contrast_map, speck_px
-        self._least_radius_px = (speck_px / np.pi) ** 0.5
-        self._fewest_points = min(10, max(round(1.5 * self._least_radius_px), 3))
-        self._settled = settled
-
-    def run(self) -> list[Candidate]:
-        outer, holes = boundaries(self._contrast_map, self._fewest_points)
-        doubtful, unsure_wholes = self._wholes(outer)
-        self._rounds(doubtful)
-        self._pieces([*doubtful, *holes], unsure_wholes)
-        return self._found
-
-    def _wholes(self, contours: list[Ints]) -> tuple[list[Ints], list[Candidate]]:
-        """Trace each region. Returns those that may be several particles or a part of one."""
-        doubtful, unsure = [], []
-        for contour in sorted(contours, key=len, reverse=True):
-            clarity = self._clarity(contour)
-            clear = np.count_nonzero(clarity > 1)
-            if clear < max(self._fewest_points, _SEARCHED_SHARE * len(contour)):
-                continue
-            is_ghost = bool(np.count_nonzero(clarity > _CRISP) < self._fewest_points)
-            area = cv2.contourArea(contour)
-            outer_area_px = SCALE**2 * (area + len(contour) / 2)
-            if clear > _TRACED_SHARE * len(contour) and outer_area_px > self._speck_px:
-                whole = self._whole(contour, area, is_ghost)
-                if is_ghost or self._is_plain(whole):
-                    self._add(whole)
-                    continue
-                unsure.append(whole)
-            if not is_ghost:
-                doubtful.append(contour)
-        return doubtful, unsure
-
-    def _rounds(self, contours: list[Ints]) -> None:
-        for contour in contours:
-            for circle in rim_circles(self._contrast_map, contour, 1.2 * self._least_radius_px):
-                if candidate := completed_circle(self._signal, circle):
-                    self._add(candidate)
-
-    def _pieces(self, contours: list[Ints], wholes: list[Candidate]) -> None:
-        """Convex groups of arcs, and the needles that they or the regions are fragments of."""
-        arcs = [
-            arc
-            for contour in contours
-            if np.count_nonzero(self._clarity(contour) > _CRISP) >= self._fewest_points
-            for arc in convex_arcs(self._contrast_map, contour)
-        ]
-        seeds: list[tuple[Points, Candidate | None]] = [(w.edge.points, w) for w in wholes]
-        for hull in convex_groups(arcs):
-            if cv2.contourArea(curves.as_xy(hull)) > self._speck_px:
-                seeds.append((hull, None))
-        bars: list[Bar] = []
-        for rough, whole in sorted(seeds, key=lambda seed: -_girth_px(seed[0])):
-            settled = self._is_settled(rough)
-            bar, is_new = (None, False) if settled else self._needle_under(rough, bars)
-            fragment = bar is not None and bar.share_covered(rough) < _FRAGMENT_SHARE
-            if whole and fragment:
-                self._add(replace(whole, edge=replace(whole.edge, hidden_turn=2 * np.pi)))
-            elif whole or not (settled or fragment):
-                self._add(whole or self._traced(Kind.PIECED, rough))
-            if bar and is_new and not self._is_settled(bar.outline()):
-                bars.append(bar)
-                self._add(self._traced(Kind.NEEDLE, bar.outline()))
-
-    def _whole(self, contour: Ints, area: float, is_ghost: bool) -> Candidate:
-        hull = curves.hull_of(contour)
-        if area > _NEARLY_CONVEX * cv2.contourArea(hull):
-            # From the hull, so that a dull patch on the rim does not become a notch.
-            whole = self._traced(Kind.WHOLE, SCALE * curves.as_points(hull))
-            if is_ghost or whole.edge.seen.all():
-                return whole
-        return self._traced(Kind.WHOLE, SCALE * curves.as_points(contour))
-
-    def _needle_under(self, rough: Points, bars: list[Bar]) -> tuple[Bar | None, bool]:
-        seed = bar_of(rough)
-        if seed is None:
-            return None, False
-        known = next((bar for bar in bars if bar.holds(seed)), None)
-        return known or followed(self._contrast_map, seed), known is None
-
-    def _traced(self, kind: Kind, rough: Points) -> Candidate:
-        return Candidate(kind, trace_edge(self._signal, rough))
-
-    def _add(self, candidate: Candidate) -> None:
-        self._found.append(candidate)
-        if self._is_plain(candidate):
-            hull = curves.hull_of(_half_size(candidate.edge.points))
-            cv2.fillConvexPoly(self._settled, hull, 1)
-            cv2.polylines(self._settled, [hull], isClosed=True, color=1, thickness=3)
-
-    def _is_plain(self, candidate: Candidate) -> bool:
-        edge = candidate.edge
-        if edge.contrast_grey < _PLAIN_CONTRAST * self._contrast_map.threshold_grey:
-            return False
-        seen_share = int(np.count_nonzero(edge.seen)) / len(edge.seen)
-        if candidate.kind == Kind.ROUND:
-            return candidate.misfit_px < 0.3 and seen_share > 0.72
-        least_seen = 0.97 if candidate.kind == Kind.WHOLE else 0.85
-        return edge.notch_px < 1.25 and edge.hidden_turn < 0.3 and seen_share > least_seen
-
-    def _is_settled(self, rough: Points) -> bool:
-        points = _half_size(curves.resampled(rough, 24))
-        inside = np.minimum(np.maximum(points, 0), np.array(self._settled.shape[::-1]) - 1)
-        return int(np.count_nonzero(self._open(inside))) < 0.3 * len(inside)
-
-    def _clarity(self, contour: Ints) -> Floats:
-        return self._contrast_map.clarity(contour) * self._open(contour)
-
-    def _open(self, points: Ints) -> Bools:
-        return self._settled[points[:, 1], points[:, 0]] == 0
-
-
-def _half_size(points: Points) -> Ints:
-    return np.rint(curves.as_xy(points) / SCALE).astype(np.int32)
-
-
-def _girth_px(outline: Points) -> float:
-    return perimeter(curves.hull_of(curves.as_xy(outline)))

@@ -1,19 +1,19 @@
 """What a detector makes of one frame: outlines that may be particles, and the evidence for each.
 
-Candidates may be rival readings of the same pixels. `selection` decides between them, once it has
-seen the whole sample.
+`selection` decides which are measured, once it has seen the whole sample.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chordwise.core.arrays import Floats
+from chordwise.core.arrays import Bools, Floats
 from chordwise.geometry import curves
 from chordwise.geometry.outlines import area_and_centroid
+from chordwise.imaging.detectors.rounds import Circle
 from chordwise.imaging.detectors.tracing import Edge
 
 VERTICES = 128
@@ -23,11 +23,9 @@ Records = NDArray[np.void]
 
 
 class Kind(IntEnum):
-    WHOLE = 0  # the boundary of one region
-    PIECED = 1  # convex arcs, joined by straight lines
-    ROUND = 2  # the circle through a part of a rim
-    NEEDLE = 3  # a straight ridge, followed to its ends
-    GIVEN = 4  # from a label mask
+    WHOLE = 0  # traced, and completed where a neighbour hides it
+    ROUND = 1  # the circle through a part of a rim
+    GIVEN = 2  # from a label mask
 
 
 EVIDENCE = np.dtype(
@@ -44,33 +42,36 @@ EVIDENCE = np.dtype(
         ("seen_share", "f4"),
         ("traced_share", "f4"),
         ("hidden_turn", "f4"),
-        ("misfit_px", "f4"),
         ("clutter_grey", "f4"),
-        ("coarse", "?"),
+        ("circle_px", "f4", 3),  # x, y and radius
+        ("rim_share", "f4"),
+        ("score", "f4"),
+        ("relative_blur", "f4"),
     ]
 )
-OVERLAPS = np.dtype([("first", "i4"), ("second", "i4"), ("area_px", "f4")])
 
 
 @dataclass(frozen=True)
 class Candidate:
     kind: Kind
     edge: Edge
-    misfit_px: float = 0.0  # of a ROUND one's rim from its circle
-    coarse: bool = False  # found in the frame at half size
+    score: float = np.nan  # that it is one whole particle, if a network has judged it
+    relative_blur: float = 0.0  # that network's estimate, as a share of the size
+    circle: Circle = field(default_factory=Circle)
 
 
 @dataclass(frozen=True)
 class Findings:
     threshold_grey: float
     candidates: list[Candidate]
+    unexplained_px: float = 0.0  # area in focus that no candidate accounts for
 
 
 def tabulated(
     candidates: list[Candidate], origin_px: complex, min_area_px: float
-) -> tuple[Floats, Records, Records]:
-    """Outlines (candidate, VERTICES, 2), EVIDENCE, and the OVERLAPS of their convex hulls."""
-    outlines, hulls, rows = [], [], []
+) -> tuple[Floats, Records]:
+    """Outlines (candidate, VERTICES, 2) and their EVIDENCE."""
+    outlines, rows = [], []
     for candidate in candidates:
         edge = candidate.edge
         outline = curves.as_xy(_vertices(edge.points) + origin_px)
@@ -79,8 +80,8 @@ def tabulated(
             continue
         hull = cv2.convexHull(outline)
         outlines.append(outline)
-        hulls.append(hull)
         x, y = outline.T
+        centre_of_circle = candidate.circle.centre + origin_px
         rows.append(
             (
                 candidate.kind,
@@ -95,14 +96,26 @@ def tabulated(
                 edge.seen.mean(),
                 edge.traced.mean(),
                 edge.hidden_turn,
-                candidate.misfit_px,
                 edge.clutter_grey,
-                candidate.coarse,
+                (centre_of_circle.real, centre_of_circle.imag, candidate.circle.radius_px),
+                candidate.circle.rim_share,
+                candidate.score,
+                candidate.relative_blur,
             )
         )
-    evidence = np.array(rows, EVIDENCE)
-    stacked = np.array(outlines, np.float32).reshape(-1, VERTICES, 2)
-    return stacked, evidence, _overlaps(hulls, evidence["box_px"])
+    return np.array(outlines, np.float32).reshape(-1, VERTICES, 2), np.array(rows, EVIDENCE)
+
+
+def make_round(evidence: Records, which: Bools) -> None:
+    """Let these candidates be their circles."""
+    circles = evidence[which]
+    centres_px, radii_px = circles["circle_px"][:, :2], circles["circle_px"][:, 2:]
+    circles["kind"], circles["centre_px"] = Kind.ROUND, centres_px
+    circles["box_px"] = np.hstack([centres_px - radii_px, centres_px + radii_px])
+    circles["area_px"] = circles["hull_area_px"] = np.pi * radii_px[:, 0] ** 2
+    circles["hull_perimeter_px"] = 2 * np.pi * radii_px[:, 0]
+    circles["notch_px"] = circles["hidden_turn"] = 0
+    evidence[which] = circles
 
 
 def _vertices(outline: curves.Points) -> curves.Points:
@@ -111,10 +124,3 @@ def _vertices(outline: curves.Points) -> curves.Points:
     bends = curves.bends(curves.smoothed(outline, 1.5)) ** 2
     shares = 2 * steps / max(steps.sum(), 1e-12) + bends / max(bends.sum(), 1e-12)
     return curves.resampled(outline, VERTICES, shares)
-
-
-def _overlaps(hulls: list[np.ndarray], boxes_px: Floats) -> Records:
-    begins_before = (boxes_px[:, None, :2] < boxes_px[:, 2:]).all(axis=-1)
-    pairs = np.argwhere(np.triu(begins_before & begins_before.T, 1)).tolist()
-    shared = ((a, b, cv2.intersectConvexConvex(hulls[a], hulls[b])[0]) for a, b in pairs)
-    return np.array([row for row in shared if row[2] > 0], OVERLAPS)

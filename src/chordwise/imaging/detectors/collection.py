@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 
 from chordwise.core.arrays import Floats, Ints, labelled
-from chordwise.imaging.detectors.candidates import EVIDENCE, OVERLAPS, VERTICES, Kind
+from chordwise.imaging.detectors.candidates import EVIDENCE, VERTICES, Kind
+from chordwise.imaging.detectors.rounds import circle_outline
 from chordwise.imaging.detectors.selection import SampleCandidates, Selection
 from chordwise.imaging.frames.cache import Arrays
 
 UNREADABLE: Arrays = {
-    "header": np.array([0, 0, 0, 0, 0, 0, np.nan]),
+    "header": np.array([0, 0, 0, 0, 0, 0, np.nan, 0]),
     "outlines": np.empty((0, VERTICES, 2), np.float32),
     "evidence": np.empty(0, EVIDENCE),
-    "overlaps": np.empty(0, OVERLAPS),
 }
 _OUTLINE_BYTES = VERTICES * 2 * np.dtype(np.float32).itemsize
 
@@ -27,16 +27,12 @@ class Collection:
         self._frames, self._scratch = frames, scratch
         self._headers = np.empty((frames.sizes["frame"], len(UNREADABLE["header"])))
         self._counts: list[int] = []
-        self._evidence, self._overlaps = bytearray(), bytearray()
+        self._evidence = bytearray()
         scratch.seek(0)
 
     def add(self, arrays: Arrays) -> None:
-        overlaps = arrays["overlaps"].copy()
-        for side in ("first", "second"):
-            overlaps[side] += len(self._evidence) // EVIDENCE.itemsize
         self._headers[len(self._counts)] = arrays["header"]
         self._counts.append(len(arrays["evidence"]))
-        self._overlaps += overlaps.tobytes()
         self._evidence += arrays["evidence"].tobytes()
         self._scratch.write(arrays["outlines"].tobytes())
 
@@ -45,10 +41,10 @@ class Collection:
         numbers: dict[tuple[str, int], int] = {}
         return SampleCandidates(
             np.frombuffer(self._evidence, EVIDENCE),
-            np.frombuffer(self._overlaps, OVERLAPS),
             np.repeat(np.arange(len(self._counts), dtype=np.int32), self._counts),
             self._headers[:, 2:6].astype(np.int32),
             self._headers[:, 6],
+            self._headers[:, 7],
             np.array([numbers.setdefault(content, len(numbers)) for content in contents]),
         )
 
@@ -56,6 +52,11 @@ class Collection:
         evidence = sample.evidence[chosen.listed]
         x, y = evidence["centre_px"].T.astype(float)
         outline_x, outline_y = self._outlines(chosen.listed)
+        for index in np.flatnonzero(evidence["kind"] == Kind.ROUND):
+            circle_px = evidence["circle_px"][index]
+            outline_x[index], outline_y[index] = circle_outline(
+                circle_px[:2], circle_px[2], VERTICES
+            ).T
         rows, columns = self._headers[:, :2].T.astype(int)
         readings = np.array([kind.name.lower() for kind in Kind], object)[evidence["kind"]]
         left, top, width, height = sample.regions_px.T
@@ -77,6 +78,11 @@ class Collection:
             "x_px": (x, "px", "column of the centroid"),
             "y_px": (y, "px", "row of the centroid"),
             "rejection": (chosen.reasons, "1", "why it is not measured; empty if accepted"),
+            "measured_share": (
+                chosen.measured_shares,
+                "1",
+                "chance that a particle of this size, in focus and inside the frame, was measured",
+            ),
             "reading": (readings, "1", "how its outline was found"),
         }
         variables = {name: labelled("frame", *content) for name, content in per_frame.items()}

@@ -16,6 +16,7 @@ from chordwise.core.caveats import with_warnings
 from chordwise.core.errors import InputError
 from chordwise.imaging.detectors import adaptive, frame_analysis, multiscale, published, rejection
 from chordwise.imaging.detectors.collection import UNREADABLE, Collection
+from chordwise.imaging.detectors.doubts import poor_frames
 from chordwise.imaging.detectors.frame_analysis import Analysis, Detector
 from chordwise.imaging.detectors.polarity import choose_polarity
 from chordwise.imaging.detectors.selection import SampleCandidates, Selection, select
@@ -110,12 +111,17 @@ def detect_objects(
     objects = objects.assign_attrs(
         detector="masks" if settings.masks else settings.detector,
         polarity=polarity,
-        min_area_px=settings.area_limit_px,
+        min_area_px=chosen.limits.area_px,
         edge_margin_px=rejection.EDGE_MARGIN_PX,
         frames_analysed=done.analysed,
         **({} if settings.masks else _choices(sample, chosen)),
     )
-    return with_warnings(objects, [*done.warnings, *_selection_warnings(objects, reasons, chosen)])
+    warnings = []
+    for fault, reason in poor_frames(sample, chosen):
+        warnings.append(f"{fault} {rejection.REMEDIES[reason]}.")
+        objects.attrs.setdefault("remedy", rejection.REMEDIES[reason])
+    warnings += _selection_warnings(objects, chosen)
+    return with_warnings(objects, [*done.warnings, *warnings])
 
 
 def _likely_polarity(frames: Iterator[Frame], count: int, settings: DetectionSettings) -> Polarity:
@@ -183,22 +189,7 @@ def _nothing_accepted(folder: str, reasons: Counter[str], polarity: str) -> Inpu
     )
 
 
-def _selection_warnings(
-    objects: xr.Dataset, reasons: Counter[str], chosen: Selection
-) -> Iterator[str]:
-    """Signs that the accepted objects may not stand for the sample."""
-    for reason, times_accepted in (
-        (rejection.OVERLAP, 1),
-        (rejection.SMALL, 1),
-        (rejection.BLURRED, 5),  # most of any slurry is out of focus, whatever its size
-        (rejection.FIXED, 5),
-    ):
-        if reasons[reason] > times_accepted * reasons[""]:
-            remedy = rejection.REMEDIES[reason]
-            yield (
-                f"{reasons[reason]} objects were rejected ({reason}) and only {reasons['']} "
-                f"accepted, so these may not be typical of the sample. {remedy}."
-            )
+def _selection_warnings(objects: xr.Dataset, chosen: Selection) -> Iterator[str]:
     if chosen.limits.ragged:
         yield (
             "The outlines are ragged, so some clumps and fragments will have been measured as "

@@ -5,6 +5,7 @@ import numpy as np
 from chordwise.core.arrays import Bools, Floats, Ints
 
 _NEARBY_FRAMES = 10  # to each side. Over a whole long run, beads would coincide by chance
+_BURNT_IN_PX = 0.6
 _SLACK_PX, _SLACK_SHARE = 2.5, 0.04  # of the size
 
 
@@ -34,6 +35,13 @@ def at_places_of(boxes_px: Floats, fixed: Bools) -> Bools:
         first, last = np.searchsorted(lefts, place[0, 0] + _slack_px(place) * [-1, 1])
         found[order[first:last]] |= _alike(place, boxes_px[order[first:last]])[0]
     return found
+
+
+def burnt_in(boxes_px: Floats, areas_px: Floats, blurs_px: Floats) -> Bools:
+    """A scale bar lies exactly along the pixels, and is sharper than any lens."""
+    sides_px = boxes_px[:, 2:] - boxes_px[:, :2]
+    is_bar = (sides_px[:, 0] > 4 * sides_px[:, 1]) & (areas_px > 0.9 * sides_px.prod(axis=1))
+    return is_bar & (blurs_px < _BURNT_IN_PX)
 
 
 def _alike(boxes_px: Floats, others_px: Floats) -> Bools:

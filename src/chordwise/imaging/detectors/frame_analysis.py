@@ -23,7 +23,7 @@ Detector = Callable[[NDArray[Any], Polarity, DetectionSettings], Findings]
 
 @dataclass(frozen=True)
 class Analysis:
-    arrays: Arrays  # header (rows, columns, region, threshold), outlines, evidence, overlaps
+    arrays: Arrays  # header (rows, columns, region, threshold, unexplained), outlines, evidence
     computed: bool  # and not taken from the cache
     polarity_evidence: Floats
 
@@ -90,12 +90,13 @@ def _within(image: NDArray[Any], region: Region) -> NDArray[Any]:
 def _arrays(
     frame: Frame, region: Region, findings: Findings, settings: DetectionSettings
 ) -> Arrays:
-    outlines, evidence, overlaps = tabulated(
-        findings.candidates, complex(*region[:2]), settings.area_limit_px
+    outlines, evidence = tabulated(
+        findings.candidates, complex(*region[:2]), settings.least_area_px
     )
     return {
-        "header": np.array([*frame.pixels().shape, *region, findings.threshold_grey]),
+        "header": np.array(
+            [*frame.pixels().shape, *region, findings.threshold_grey, findings.unexplained_px]
+        ),
         "outlines": outlines,
         "evidence": evidence,
-        "overlaps": overlaps,
     }

@@ -12,8 +12,8 @@ REMEDIES = {
     FIXED: "Clean the window, or set detection.max_still_frames to 0 if the particles are at rest",
     FAINT: "Lower detection.threshold_grey, or improve the lighting",
     BLURRED: "Refocus the probe, or raise detection.max_blur_px",
-    SMALL: "Lower detection.min_area_px, or use a higher magnification",
-    OVERLAP: "Dilute the sample, or raise detection.max_notch_px for ragged particles",
+    SMALL: "Use a higher magnification, or lower detection.min_area_px",
+    OVERLAP: "Dilute the sample, or use a narrower gap or flow cell",
 }
 
 EDGE_MARGIN_PX = 2.0  # from the centres of the outermost pixels

@@ -23,9 +23,11 @@ _OFFSETS_PX = np.arange(-_SHIFT_PX - _SIDE_PX, _SHIFT_PX + _SIDE_PX + 1, dtype=n
 _AWAY_PX = np.arange(_SIDE_PX + 1)[:, None]
 _NEARNESS = 1 - 0.5 * np.linspace(-1, 1, 2 * _SHIFT_PX + 1, dtype=np.float32) ** 2
 # Shares of the slope of the object's clearer edges.
-_FADED_SLOPE, _COVERED_SLOPE = 0.25, 0.6
+_FADED_SLOPE, _COVERED_SLOPE, _OWN_SLOPE = 0.25, 0.6, 0.85
 _STEEP_SHARE = 0.5  # of a profile's steepest slope
-_ASTRAY_PX = 0.4
+_ASTRAY_PX, _STRAY_PX = 0.4, 1.0
+_STRAIGHT_TURN = 0.2  # radians
+_CALM_PX = 0.3
 _COVERED_LEVEL = 0.4  # of the way from the background to the object
 
 
@@ -48,11 +50,12 @@ def edge_signal(pixels: NDArray[Any], polarity: Polarity) -> Floats:
     return np.asarray(cv2.sepFilter2D(pixels, cv2.CV_32F, sign * weights, weights), np.float32)
 
 
-def trace_edge(signal: Floats, rough: Points) -> Edge:
+def trace_edge(signal: Floats, rough: Points, crowded: Bools | None = None) -> Edge:
     """Move an outline to the middle of the signal's fall from object to background.
 
     Blur does not move that place, whereas any fixed threshold makes blurred objects larger.
-    `rough` runs the same way round as OpenCV's outer contours.
+    `rough` runs the same way round as OpenCV's outer contours. `crowded` marks those of its points
+    that a neighbour is known to lie on.
     """
     count = min(max(int(curves.steps(rough).sum() / _SPACING_PX), 24), _MOST_POINTS)
     points = curves.smoothed(curves.resampled(rough, count), 0.8)
@@ -60,7 +63,7 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     profiles = curves.sampled(signal, points, normals, _OFFSETS_PX)
     near = profiles[:, _SIDE_PX - 1 : 1 - _SIDE_PX]
     falls = near[:, :-2] - near[:, 2:]
-    rows, steepest = np.arange(count), (falls * _NEARNESS).argmax(axis=1)
+    rows, steepest = np.arange(count), (_along(falls) * _NEARNESS).argmax(axis=1)
     slopes = falls[rows, steepest] / 2
     clearer = quantile(slopes, 0.8)
     seen = slopes > max(_FADED_SLOPE * clearer, 0)
@@ -80,13 +83,22 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     traced = seen & ~covered
 
     shifts_px = steepest - _SHIFT_PX + _middles_px(inner[: reach_px + 1], outer[: reach_px + 1])
+    if crowded is not None:
+        along = np.cumsum(curves.steps(rough))
+        beside_one = np.interp(rows * along[-1] / count, along, crowded) > 0.5
+        strays = beside_one & (
+            ~seen | ((np.abs(shifts_px) > _STRAY_PX) & (slopes < _OWN_SLOPE * clearer))
+        )
+        if np.count_nonzero(traced & ~strays) >= 4:
+            covered, traced = covered | strays, traced & ~strays
     if covered.any():
         traced &= ~_led_astray(covered, shifts_px - quantile(shifts_px[traced], 0.5))
     if not traced.all():
         shifts_px = np.interp(rows, rows[traced], shifts_px[traced], period=count)
-    cut = _at_border(points, signal.shape)
+    shifts_px = _calmed(shifts_px)
+    cut = at_border(points, signal.shape)
     shifts_px[cut] = 0
-    outline = curves.steadied(points + shifts_px * normals)
+    outline = curves.steadied(_bridged(points + shifts_px * normals, covered & ~cut))
     trend = curves.smoothed(outline, 2.5)  # overlaps leave notches that are wide as well as deep
     around = profiles.take(at + 8)
     return Edge(
@@ -102,6 +114,20 @@ def trace_edge(signal: Floats, rough: Points) -> Edge:
     )
 
 
+def _along(falls: Floats) -> Floats:
+    """Averaged along the outline, so that it keeps to one edge where there are several."""
+    wrapped = np.concatenate([falls[-4:], falls, falls[:4]])
+    return np.asarray(cv2.GaussianBlur(wrapped, (1, 9), 0, sigmaY=2), np.float32)[4:-4]
+
+
+def _calmed(shifts_px: Floats) -> Floats:
+    """Where the edge is too weak to be placed point by point, the rough outline keeps its shape."""
+    jitter_px = quantile(np.abs(shifts_px - curves.smoothed(shifts_px, 2.0)), 0.8)
+    if jitter_px < _CALM_PX:
+        return shifts_px
+    return curves.smoothed(shifts_px, min(round(2 * jitter_px / _CALM_PX), 8))
+
+
 def _middles_px(inner: Floats, outer: Floats) -> Floats:
     """The centre of the steep part of each fall, which no dull patch or ghost nearby can move."""
     fall = np.concatenate([inner[:0:-1], outer])
@@ -109,6 +135,23 @@ def _middles_px(inner: Floats, outer: Floats) -> Floats:
     steep = np.maximum(drops - _STEEP_SHARE * drops.max(axis=0), 0)
     places_px = np.arange(len(drops)) - (len(drops) - 1) / 2
     return places_px @ steep / np.maximum(steep.sum(axis=0), 1e-30)
+
+
+def _bridged(outline: Points, covered: Bools) -> Points:
+    """A side that goes under cover and comes out on the same line is taken to run straight."""
+    starts = np.flatnonzero(covered & ~curves.following(covered, -1))
+    for start in starts.tolist():
+        hidden = int(curves.following(covered, start).argmin())
+        for margin in (3, 6, 10):
+            span = np.arange(start - margin, start + hidden + margin)
+            before, first, last, after = outline.take(
+                [span[0] - 5, span[0], span[-1], span[-1] + 5], mode="wrap"
+            )
+            turns = np.angle(np.array([first - before, after - last]) * np.conj(last - first))
+            if len(span) < len(outline) / 3 and np.abs(turns).max() < _STRAIGHT_TURN:
+                outline.put(span, np.linspace(first, last, len(span)), mode="wrap")
+                break
+    return outline
 
 
 def _led_astray(covered: Bools, outwards_px: Floats) -> Bools:
@@ -127,7 +170,7 @@ def _turn_under(trend: Points, covered: Bools) -> float:
     return abs(float(curves.bends(trend)[stretch].sum()))
 
 
-def _at_border(points: Points, shape: tuple[int, ...]) -> Bools:
+def at_border(points: Points, shape: tuple[int, ...]) -> Bools:
     half = complex(shape[1] - 1, shape[0] - 1) / 2
     centred = points - half
     return (np.abs(centred.real) > half.real - EDGE_MARGIN_PX) | (

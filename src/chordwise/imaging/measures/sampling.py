@@ -33,7 +33,7 @@ def resampling_check(aspect_ratios: Floats) -> tuple[Ints, Floats, Floats]:
     return sizes, means.mean(axis=1), spread
 
 
-def too_few_warnings(aspect_ratios: Floats, tolerance: float) -> list[str]:
+def too_few_warnings(aspect_ratios: Floats, tolerance: float, remedy: str = "") -> list[str]:
     """A warning if the mean aspect ratio is not known to within the tolerance, at 95 %."""
     total = len(aspect_ratios)
     # The limit that the resampled spread tends to, free of the noise of 100 picks.
@@ -43,5 +43,5 @@ def too_few_warnings(aspect_ratios: Floats, tolerance: float) -> list[str]:
         return []
     return [
         f"Too few objects to be sure of the shape: {total} measured, where at least {needed} are "
-        "needed. Add more frames."
+        f"needed. {remedy or 'Add more frames'}."
     ]

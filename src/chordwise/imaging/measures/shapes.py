@@ -89,7 +89,10 @@ def describe_shapes(
             "folder": folder,
         },
     ).set_coords(["angle_deg", "station_position", "aspect_low", "aspect_high", "subsample_size"])
-    too_few = too_few_warnings(aspect_ratios, settings.aspect_ratio_tolerance)
+    if "measured_share" in accepted:  # earlier releases did not store it
+        shapes["measured_share"] = accepted["measured_share"].variable
+    remedy = objects.attrs.get("remedy", "")
+    too_few = too_few_warnings(aspect_ratios, settings.aspect_ratio_tolerance, remedy)
     return with_warnings(
         shapes, [*warnings_of(objects), *_pixel_size_warnings(pixel_size_um), *too_few]
     )

@@ -1,0 +1,1 @@
+"""Makes the detector's weights from simulated frames. Start with `train`."""
