@@ -53,7 +53,7 @@ detection:
   region_px: []
   # Whether particles are brighter or darker than the background: auto, bright, dark
   polarity: auto
-  # Smallest object that is measured, in pixels of area; null is 400, or 900 for published
+  # Smallest area that is measured, in pixels; null is 100 to 400, or 900 for published
   min_area_px: null
   # Weakest edge that counts, in grey levels; null sets it from each frame's noise
   threshold_grey: null
