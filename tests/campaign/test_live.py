@@ -11,7 +11,7 @@ from chordwise.campaign.live import LiveTrend
 from chordwise.campaign.samples import load_campaign
 from chordwise.campaign.store import write_stage
 from chordwise.chords.bayes.estimator import estimate
-from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
+from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.core.distribution import normalised
 from chordwise.process.trends.selection import select_scans
@@ -46,7 +46,7 @@ def run(tmp_path_factory):
     cld = select_scans(read_cld(path).isel(scan=slice(KNOWN)), True)
     prior = shape_prior(shapes, None, ShapeModelSettings(), series=True)
     matrices = chord_matrices(cld, prior)
-    final = estimate(cld, prior, matrices, ProbeSettings(split_share=0.0), SeriesSettings())
+    final = estimate(cld, prior, matrices, ProbeSettings(split_share=0.0), True)
     stored = {"stages/cld": cld, "stages/bayes_prior": prior, "stages/bayes_matrix": matrices}
     return path.read_text().splitlines(keepends=True), stored | {"bayes": final}
 
