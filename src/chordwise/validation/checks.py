@@ -1,6 +1,6 @@
 """What a validation case returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chordwise.reports.figures.canvas import Panel
 
@@ -38,3 +38,8 @@ def at_most(quantity: str, measured: float, limit: float) -> Check:
 
 def at_least(quantity: str, measured: float, limit: float) -> Check:
     return Check(quantity, limit, float(measured), bool(measured >= limit), f"at least {limit:.4g}")
+
+
+def must_fail(check: Check) -> Check:
+    """A check of a wrong method. That it fails shows that the check can tell right from wrong."""
+    return replace(check, passed=not check.passed, criterion=f"not {check.criterion}")

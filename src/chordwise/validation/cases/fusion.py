@@ -1,7 +1,7 @@
 """Agimelen et al. on data fusion, section 4: false peaks that a second sensor takes away."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -23,97 +23,93 @@ from chordwise.shape.settings import ShapeModelSettings
 from chordwise.simulation.probe import Probe
 from chordwise.simulation.scattering import Diffractometer
 from chordwise.simulation.slurry import Family, Slurry
-from chordwise.validation.checks import Check, Outcome, at_least, at_most, near
-from chordwise.validation.ideal_measurements import cld_dataset, exact_shapes
+from chordwise.simulation.surface import SURFACES
+from chordwise.validation.checks import Check, Outcome, at_least, at_most, must_fail, near
+from chordwise.validation.ideal_measurements import cld_dataset
 
 BEADS = Slurry((Family(400, 0.12),))
 RODS = Slurry((Family(250, 0.25, 0.25, 0.15),))
 SMALL, LARGE = Family(60, 0.15, number_share=40), Family(300, 0.15)
-# No simulated bead is below the first size, and no rod is thinner than the second.
-BELOW_BEADS_UM, BELOW_RODS_UM, BETWEEN_MODES_UM = 230.0, 10.0, 135.0
-SCANS, CHORDS_PER_SCAN, OBJECTS = 5, 20_000, 200
+# No simulated bead is below the first size, and no rod is thinner or shorter than the next two.
+BELOW_BEADS_UM, THINNER_THAN_RODS_UM, SHORTER_THAN_RODS_UM = 230.0, 10.0, 100.0
+BETWEEN_MODES_UM = 135.0
+SCANS, CHORDS_PER_SCAN = 5, 20_000
 
 DESCRIPTION = (
     "The two effects in the fusion paper of Agimelen et al., on simulated clear particles. Beads "
     "of 400 µm with half of their chords split give false small particles by the chords. Rods of "
     "250 by 60 µm refract light more widely than spheres do, and give false fines by the "
-    "scattering. A third slurry has a true second mode, and split chords too. Shares are "
-    "percentages of the volume. The paper shows curves and no figures, so the limits are this "
-    "project's: suppressed is at least halved, and removed is cut to a tenth."
+    "scattering. Shares are percentages of the volume. The paper shows curves and no figures, so "
+    "the limits are this project's: suppressed is at least halved, and removed is cut to a tenth. "
+    "The joint method gets those slurries, and one with a true second mode, through a probe that "
+    "breaks chords on rough or glassy surfaces. It is told the aspect ratio and has no frames, so "
+    "only the scattering can put it right. The result of the chords alone is put through the same "
+    "checks, and must fail every one."
 )
-
-
-@dataclass(frozen=True)
-class _Results:
-    pareto: xr.Dataset
-    joint: xr.Dataset
-    true_dv50_um: float
 
 
 def run() -> Outcome:
     rng, instrument = np.random.default_rng(2018), Diffractometer(particle_index=1.59)
-    slurries = ((BEADS, 0.5), (RODS, 0.0), (Slurry((SMALL, LARGE)), 0.3))
-    light = [with_optics(instrument.measure(s, rng), DiffractionSettings()) for s, _ in slurries]
-    spheres = sphere_matrices(bench_of(light[0]))
-    beads, rods, mixed = (
-        _analyse(slurry, Probe(split_share=split), scattering, spheres, rng)
-        for (slurry, split), scattering in zip(slurries, light, strict=True)
-    )
-    volumes = [f.number_share * f.median_length_um**3 for f in (SMALL, LARGE)]  # equal spreads
-    checks = (
+    mixed = Slurry((SMALL, LARGE))
+    light = {
+        slurry: with_optics(instrument.measure(slurry, rng), DiffractionSettings())
+        for slurry in (BEADS, RODS, mixed)
+    }
+    spheres = sphere_matrices(bench_of(light[BEADS]))
+
+    def scanned(slurry: Slurry, probe: Probe) -> xr.Dataset:
+        scans = [probe.scan(slurry, CHORDS_PER_SCAN, rng) for _ in range(SCANS)]
+        return cld_dataset(scans, probe.edges_um)
+
+    def by_pareto(slurry: Slurry, probe: Probe) -> xr.Dataset:
+        alone = sizes_from_scattering(light[slurry], spheres)
+        return pareto_sizes(scanned(slurry, probe), light[slurry], spheres, alone)
+
+    beads, rods = by_pareto(BEADS, Probe(split_share=0.5)), by_pareto(RODS, Probe())
+    checks = [
         *_false_peak_checks("split beads", beads, "chords", BELOW_BEADS_UM, 5.0, 0.5),
-        *_false_peak_checks("rods", rods, "scattering", BELOW_RODS_UM, 0.1, 0.1),
-        near(
-            "two modes: joint, share of the smaller",
-            _percent_below(mixed.joint, "volume_fraction", BETWEEN_MODES_UM),
-            100 * volumes[0] / sum(volumes),
-            0.1,
-        ),
-        near("two modes: joint dv50, um", float(mixed.joint["dv50_um"]), mixed.true_dv50_um, 0.05),
-    )
+        *_false_peak_checks("rods", rods, "scattering", THINNER_THAN_RODS_UM, 0.1, 0.1),
+    ]
+    volumes = [f.number_share * f.median_length_um**3 for f in (SMALL, LARGE)]  # equal spreads
+    for name, slurry, surface, below_um, true_percent in (
+        ("beads", BEADS, "rough", BELOW_BEADS_UM, 0.0),
+        ("rods", RODS, "glassy", SHORTER_THAN_RODS_UM, 0.0),
+        ("two modes", mixed, "rough", BETWEEN_MODES_UM, 100 * volumes[0] / sum(volumes)),
+    ):
+        cld = scanned(slurry, Probe(surface=SURFACES[surface]))
+        prior = shape_prior(None, slurry.families[0].aspect_ratio, ShapeModelSettings())
+        chords = cld, prior, chord_matrices(cld, prior)
+        alone = estimate(*chords, ProbeSettings())
+        joint = joint_sizes(*chords, alone, light[slurry], spheres, ProbeSettings())
+        truth = below_um, true_percent, slurry.true_sizes(rng)["dv50_um"]
+        checks += _size_checks(f"{surface} {name}: joint", joint, *truth)
+        checks += map(must_fail, _size_checks(f"{surface} {name}: chords alone", alone, *truth))
     panels = (
-        _titled(pareto_panel(beads.pareto), "split_beads", "Beads with split chords"),
-        _titled(pareto_panel(rods.pareto), "clear_rods", "Clear rods"),
-        _titled(sensors_panel(mixed.joint), "two_modes", "Two true modes"),
+        _titled(pareto_panel(beads), "split_beads", "Beads with split chords"),
+        _titled(pareto_panel(rods), "clear_rods", "Clear rods"),
+        _titled(sensors_panel(joint), "two_modes", "Two true modes"),
     )
-    return Outcome(DESCRIPTION, checks, panels)
-
-
-def _analyse(
-    slurry: Slurry,
-    probe: Probe,
-    scattering: xr.Dataset,
-    spheres: xr.Dataset,
-    rng: np.random.Generator,
-) -> _Results:
-    scans = [probe.scan(slurry, CHORDS_PER_SCAN, rng) for _ in range(SCANS)]
-    cld = cld_dataset(scans, probe.edges_um)
-    prior = shape_prior(exact_shapes(slurry, OBJECTS, rng), None, ShapeModelSettings())
-    chords = cld, prior, chord_matrices(cld, prior)
-    by_chords = estimate(*chords, ProbeSettings())
-    return _Results(
-        pareto_sizes(cld, scattering, spheres, sizes_from_scattering(scattering, spheres)),
-        joint_sizes(*chords, by_chords, scattering, spheres, ProbeSettings()),
-        slurry.true_sizes(rng)["dv50_um"],
-    )
+    return Outcome(DESCRIPTION, tuple(checks), panels)
 
 
 def _false_peak_checks(
-    name: str, results: _Results, sensor: str, below_um: float, least: float, left: float
+    name: str, pareto: xr.Dataset, sensor: str, below_um: float, least: float, left: float
 ) -> Iterator[Check]:
     """The sensor alone must put `least` percent below the size, and the knee leave `left` of it."""
-    false = _percent_below(results.pareto, f"{sensor}_volume_fraction", below_um)
-    at_knee, in_joint = (
-        _percent_below(result, "volume_fraction", below_um)
-        for result in (results.pareto, results.joint)
-    )
+    false = _percent_below(pareto, f"{sensor}_volume_fraction", below_um)
+    at_knee = _percent_below(pareto, "volume_fraction", below_um)
     share = f"share below {below_um:g} um"
     yield at_least(f"{name}: {sensor} alone as spheres, {share}", false, least)
     yield at_most(f"{name}: at the knee, {share}", at_knee, left * false)
-    yield at_most(f"{name}: joint, {share}", in_joint, 0.01 * false)
-    yield near(
-        f"{name}: joint dv50, um", float(results.joint["dv50_um"]), results.true_dv50_um, 0.05
-    )
+
+
+def _size_checks(
+    name: str, result: xr.Dataset, below_um: float, true_percent: float, true_dv50_um: float
+) -> Iterator[Check]:
+    share = f"{name}, share below {below_um:g} um"
+    percent = _percent_below(result, "volume_fraction", below_um)
+    yield near(share, percent, true_percent, 0.1) if true_percent else at_most(share, percent, 1)
+    yield near(f"{name}, dv50, um", float(result["dv50_um"]), true_dv50_um, 0.05)
 
 
 def _percent_below(result: xr.Dataset, name: str, size_um: float) -> float:

@@ -55,13 +55,16 @@ class Published:
 SHAPES = (Published(0.5, 2, 0.5, (0, 2)), Published(2, -1, 1.5, (1, 2.5)))
 TIMES, CHORDS_UM = np.linspace(0, 1, 101), np.linspace(0, 800, 100)
 TRUTH = np.hstack([shape.density(shape.nodes()) for shape in SHAPES])
+# The errors, in percent by iterations, are not read from the paper. They come from running the
+# authors' program (github.com/sacchelli/BFNCrist), whose gain this is.
 PUBLISHED_STEP, PUBLISHED_ERRORS = 0.001, {100: 53, 1000: 30}
 FINE_NODES, NOISE, SCAN_INTERVAL_S = 1000, 0.02, 75
 
 DESCRIPTION = (
     "In the case of Brivadis and Sacchelli, plates nucleate and grow while needles dissolve. "
     "Errors are relative L2 norms of both initial distributions. The observer has the authors' "
-    "grids, kernel and transport, and is held against their program. The default fit has "
+    "grids, kernel and transport, and is held against the errors of 53 and 30 % that a run of "
+    "their program gives (github.com/sacchelli/BFNCrist). The default fit has "
     "hit-weighted chords of the same crystals, followed one by one on 1,000 nodes a shape, and "
     "picks its own smoothing. The last series is simulated: boxes dissolve while needles grow and "
     "nucleate, in 41 scans of 4,000 to 10,000 chords. The fit is told only the two median aspect "
