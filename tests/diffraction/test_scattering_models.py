@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import j1, roots_legendre
@@ -5,8 +7,10 @@ from scipy.special import j1, roots_legendre
 from chordwise.chords.kernels.hit_weighted import hits_longer
 from chordwise.core.grids import LOG_SIZES, SIZE_EDGES_UM, SIZES_UM
 from chordwise.diffraction.fraunhofer import REDUCED_Q, diffraction_matrix, unit_patterns
+from chordwise.diffraction.matrix import sphere_matrices
 from chordwise.diffraction.mie import mie_intensities, mie_matrix
 from chordwise.diffraction.optical_bench import Bench
+from chordwise.diffraction.rays import refraction_matrix
 from chordwise.geometry.solids import Solid
 from chordwise.simulation.habits import Prism, Spheroid
 from chordwise.simulation.scattering import Diffractometer
@@ -34,6 +38,20 @@ def test_large_absorbing_spheres_scatter_as_fraunhofer_says():
     discs = np.tile(unit_patterns(hits_longer(Solid(), 1.0)), (4, 1))
     mie = mie_matrix(1.2 + 0.1j, bench, edges_um).sum(axis=1)
     assert mie == pytest.approx(diffraction_matrix(discs, bench, edges_um).sum(axis=1), rel=0.04)
+
+
+def test_refracted_rays_carry_mie_theory_on_to_the_largest_spheres(monkeypatch):
+    """The change to rays is moved down to sizes at which Mie theory is quick to work out."""
+    monkeypatch.setattr("chordwise.diffraction.matrix.RAY_OPTICS_ABOVE", 500.0)
+    bench = replace(bench_with(np.geomspace(5, 25, 4)), relative_index=1.2)
+    first = SIZES_UM.searchsorted(150)
+    bins, edges_um = slice(first, first + 3), SIZE_EDGES_UM[first : first + 4]
+    exact = mie_matrix(1.2 + 0j, bench, edges_um).sum(axis=1)
+    spheres = sphere_matrices(bench).isel(size=bins).sum("size")
+    assert (spheres["fraunhofer"] < exact / 2).all()
+    assert spheres["mie"].values == pytest.approx(exact, rel=0.1)
+    rays = refraction_matrix(1.2, bench, SIZES_UM[bins]).sum(axis=1)
+    assert spheres["fraunhofer"].values + rays == pytest.approx(exact, rel=0.15)
 
 
 def test_the_chords_of_a_disc_give_the_airy_pattern():
