@@ -7,7 +7,7 @@ PIN := $(UV) pip compile --quiet --universal --no-header --no-annotate --python-
 # Every workflow job imports the same modules: they must be compiled once, not each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest lint format generate pins detector
+.PHONY: demo test test-lowest lint format generate pictures pins detector
 
 demo: .venv/.installed
 	$(BIN)/chordwise run .
@@ -42,6 +42,10 @@ detector: .venv/.installed
 
 generate: .venv/.installed
 	$(BIN)/python tools/generate.py
+
+# The manual's pictures, from a run of the tutorial. CHROME names Chromium or Chrome.
+pictures: .venv/.installed
+	$(BIN)/python tools/tutorial.py --browser "$(or $(CHROME),chromium)"
 
 pins: $(UV)
 	$(PIN) pyproject.toml --output-file requirements.txt

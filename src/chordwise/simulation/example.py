@@ -1,4 +1,4 @@
-"""The simulated example campaign: spheres, needles and prisms, each with chords and frames."""
+"""The simulated example: spheres, needles and prisms with chords and frames, and a whole batch."""
 
 import json
 import tempfile
@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from chordwise.core.errors import InputError
 from chordwise.simulation.camera import Camera
+from chordwise.simulation.example_batch import write_batch
 from chordwise.simulation.export import write_frame, write_icfbrm
 from chordwise.simulation.habits import Prism
 from chordwise.simulation.probe import Probe
@@ -57,5 +58,6 @@ def write_example_inputs(campaign: Path) -> None:
             scans = [probe.scan(slurry, HITS_PER_SCAN, rng) for _ in range(SCANS)]
             write_icfbrm(folder / name / "cld.csv", probe.edges_um, scans, INTERVAL_S)
             truth[name] = {key: round(v, 3) for key, v in slurry.true_sizes(rng).items()}
+        write_batch(folder / "batch")
         (folder / "simulated_truth.json").write_text(json.dumps(truth, indent=2) + "\n")
         folder.rename(target)
