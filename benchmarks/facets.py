@@ -22,7 +22,7 @@ from chordwise.simulation.camera import Camera
 from chordwise.simulation.stereo import StereoCameras, tumbling_boxes
 from chordwise.validation.cases import pca_balance
 
-FRAMES, PER_FRAME, CRYSTALS = 60, 6, 1000
+FRAMES, PER_FRAME, CRYSTALS = 25, 6, 400
 BOXES = {
     "Plates": ((140, 90, 18), 30),
     "Needles": ((220, 35, 22), 60),
