@@ -13,7 +13,7 @@ from chordwise.campaign.store import write_stage
 from chordwise.chords.bayes.estimator import estimate
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.kernels.matrix import chord_matrices
-from chordwise.core.distribution import normalised
+from chordwise.core.distribution import bin_edges, normalised, percentile_um
 from chordwise.process.trends.selection import select_scans
 from chordwise.readers.chords.cld import read_cld
 from chordwise.reports.tables import TREND_COLUMNS, write_csv
@@ -98,3 +98,17 @@ def test_a_later_export_keeps_the_runs_clock(tmp_path, run, trend):
 def test_an_export_that_has_not_simply_grown_is_left_to_a_whole_run(tmp_path, run, trend):
     (tmp_path / "cld_1.csv").write_text("".join(run[0][:500]))
     assert not trend.extend() and not rows_in(tmp_path)
+
+
+def test_rows_join_though_their_chords_reach_different_sizes(tmp_path, run, trend):
+    *lines, last = run[0][:-LIFTED]
+    cells = last.strip().split(",")
+    shorter = ",".join([*cells[:4], *cells[24:], *["0"] * 20]) + "\n"
+    for text in ("".join(lines), "".join([*lines, shorter])):
+        (tmp_path / "cld_1.csv").write_text(text)
+        assert trend.extend()
+    added = trend.added
+    medians_um = [
+        percentile_um(bin_edges(added), row, 50) for row in added["volume_fraction"].values
+    ]
+    assert medians_um == pytest.approx(added["dv50_um"].values, rel=0.01)

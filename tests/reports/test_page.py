@@ -186,6 +186,7 @@ def test_a_watched_page_follows_the_run_and_keeps_the_zoom(
             f"document.getElementById('trend')?.plot?.data[0].length == {count}", polling=100
         )
 
+    newest = {"scan": slice(900, None), "size": slice(15, None)}  # with bins of their own
     live = LivePage(whole_run(900))
     live.adopt()
     live.show({})
@@ -193,10 +194,17 @@ def test_a_watched_page_follows_the_run_and_keeps_the_zoom(
     drag(page, 10, 20)
     zoomed = shown_range(page)
     page.evaluate("window.neverReloaded = true")
-    live.show({"a": made_up_trend(50, 905).drop_dims("event").isel(scan=slice(900, None))})
+    live.show({"a": made_up_trend(50, 905).drop_dims("event").isel(newest)})
     wait_for_scans(905)
     assert shown_range(page) == zoomed and page.evaluate("window.neverReloaded")
     assert page.is_visible(".live")
+
+    page.select_option("#moment-form", "cumulative")
+    page.click("#whole")
+    move_to(page, 30.1)
+    assert median_drawn_um(page, "moment") == pytest.approx(55, rel=0.02)
+    drag(page, 10, 20)
+    zoomed = shown_range(page)
 
     plain = whole_run(950).read_bytes()
     live.adopt()

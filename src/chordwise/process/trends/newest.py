@@ -5,7 +5,8 @@ import xarray as xr
 
 from chordwise.chords.bayes.scans import fit_each_scan
 from chordwise.chords.bayes.settings import SeriesSettings
-from chordwise.core.distribution import bin_edges
+from chordwise.core.distribution import bin_edges, size_coordinates
+from chordwise.core.grids import SIZE_EDGES_UM
 from chordwise.process.trends.periods import Period, RunClock, within
 from chordwise.process.trends.selection import select_scans
 from chordwise.process.trends.series import with_records
@@ -70,7 +71,19 @@ def follow_newest(
     fitted[np.argmax(judged["left_out"].values == "")] = True
     scans = judged.isel(scan=fitted)
     trend = with_records(fit_each_scan(scans, prior, matrices, final, settings), scans)
-    rows = trend.isel(scan=slice(-count, None))
+    rows = _on_whole_grid(trend.isel(scan=slice(-count, None)))
     flags = [" | ".join(filter(None, (flag, PROVISIONAL))) for flag in rows["scan_warning"].values]
     rows = rows.assign(scan_warning=("scan", flags))
     return rows.assign_coords(scan=np.arange(total - count, total) + 1)
+
+
+def _on_whole_grid(rows: xr.Dataset) -> xr.Dataset:
+    """A fit covers only the sizes that its chords call for, and rows of several must join."""
+    before = int(abs(SIZE_EDGES_UM - bin_edges(rows)[0]).argmin())
+    after = len(SIZE_EDGES_UM) - 1 - before - rows.sizes["size"]
+    padded = {
+        name: values.variable.pad(size=(before, after), constant_values=0)
+        for name, values in rows.items()
+        if "size" in values.dims
+    }
+    return rows.drop_dims("size").assign(padded).assign_coords(size_coordinates(SIZE_EDGES_UM))

@@ -17,11 +17,13 @@ function unpackRun(packed) {
   const edges_um = unpack(packed.edges_um), bins = edges_um.length - 1;
   const rows = (text) => {
     const all = unpack(text, Uint16Array);
-    return Array.from({ length: all.length / bins }, (_, row) => all.slice(row * bins, (row + 1) * bins).map((v) => v / 65535));
+    return Array.from({ length: all.length / bins }, (_, row) => ({
+      edges_um,
+      shares: all.slice(row * bins, (row + 1) * bins).map((v) => v / 65535),
+    }));
   };
   return {
     ...packed,
-    edges_um,
     along: unpack(packed.along, Float64Array),
     curves: Object.fromEntries(Object.entries(packed.curves).map(([name, text]) => [name, unpack(text)])),
     used: unpack(packed.used, Uint8Array),
@@ -245,7 +247,7 @@ function exploreTrends() {
       let text = `${run.name} at ${whenText(run, along)}: ${sizes}${run.flag[scan] && `; ${run.flag[scan]}`}.`;
       if (value("dv50_um") != null) {
         const row = nearest(run.shares_at, along);
-        curves.push({ ...run, shares: run[weight][row] });
+        curves.push({ ...run, ...run[weight][row] });
         if (run.shares_at[row] !== along) text += ` The distribution is that of ${whenText(run, run.shares_at[row])}.`;
       }
       words.push(element("p", text));
@@ -259,7 +261,7 @@ function exploreTrends() {
     byId("pointed").replaceChildren(...words);
     byId("frames").replaceChildren(...frames);
     // One size axis for the whole run, so that the curve is seen to move.
-    const ranges = shown.map((run) => (run.ranges_um[weight] ??= occupiedRange(run[weight].map((shares) => ({ edges_um: run.edges_um, shares })))));
+    const ranges = shown.map((run) => (run.ranges_um[weight] ??= occupiedRange(run[weight])));
     const range_um = [Math.min(...ranges.map(([low]) => low)), Math.max(...ranges.map(([, high]) => high))];
     const cumulative = byId("moment-form").value === "cumulative";
     plotDistributions(byId("moment"), curves, { label: "Length", weight, cumulative, height: 240, range_um, legend: false });
