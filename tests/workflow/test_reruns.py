@@ -121,7 +121,10 @@ def test_a_cld_replaced_by_an_older_file_is_read_again_whatever_the_flags(
 
     os.utime(folder / "results/a/stages/cld.nc", (4e9, 4e9))  # as a wrong clock would date it
     assert ran("--rerun-triggers", "mtime") == expected(AFTER_CLD)
-    assert float(library.open_result(folder, "a")["dv50_um"]) == pytest.approx(dv50_um, rel=0.03)
+    result, replaced = library.open_result(folder, "a"), library.read_cld(tmp_path / "cld.csv")
+    assert result["measured_counts"].values == pytest.approx(replaced["counts"].mean("scan").values)
+    # The old frames are data too, and hold the size back a little from the new chords'.
+    assert float(result["dv50_um"]) == pytest.approx(dv50_um, rel=0.07)
     assert "Out of date" not in (folder / "results/report.html").read_text(encoding="utf-8")
     assert not (folder / "out_of_date").exists()
 

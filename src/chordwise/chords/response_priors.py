@@ -58,9 +58,9 @@ def geometric(split_share: float = 0.0) -> ResponsePrior:
 
 
 def splitting() -> ResponsePrior:
-    """The same, with the share left open."""
+    """The same, with the share left open. It starts high, as a fit sheds no fines that it has."""
     mean, error = _geometric()
-    mean[at.SPLIT], error[at.SPLIT] = -1.0, 1.5
+    mean[at.SPLIT], error[at.SPLIT] = 0.5, 2.5
     return _prior(SPLITTING, mean, np.diag(error))
 
 
@@ -104,7 +104,7 @@ def _gain_errors(everywhere: float, shortest: float, reach_um: float) -> Floats:
 def _with_optics() -> tuple[Floats, Floats]:
     mean, error = _geometric()
     mean[at.LENGTHENING_UM], error[at.LENGTHENING_UM] = 2.0, 2.5
-    mean[at.LOG_HALF_SEEN], error[at.LOG_HALF_SEEN] = np.log(4.0), 0.8
+    mean[at.LOG_HALF_SEEN], error[at.LOG_HALF_SEEN] = np.log(4.0), 0.55
     mean[at.LOG_STEEPNESS], error[at.LOG_STEEPNESS] = np.log(2.0), 0.3
     error[at.GAINS] = _gain_errors(0.03, 0.8, 10.0)
     return mean, error

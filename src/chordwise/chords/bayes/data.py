@@ -79,7 +79,7 @@ def sample_data(
         places = [abs(positions[active] - case).argmin() for case in cases]
     else:
         places = list(
-            scans[active].sum(axis=1).cumsum().searchsorted(scans.sum() * np.array([0.15, 0.5]))
+            scans[active].sum(axis=1).cumsum().searchsorted(scans.sum() * np.array([0.05, 0.4]))
         )
     for place in dict.fromkeys(places):
         reach = min(int(SHARE_OF_RUN * len(active) / 2), place, len(active) - 1 - place)

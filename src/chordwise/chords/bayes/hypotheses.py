@@ -14,6 +14,7 @@ from chordwise.chords.bayes.fit import cold_start, fit_observations
 from chordwise.chords.bayes.observation import Observation
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.bayes.solution import Explanation, Solution
+from chordwise.chords.response import LENGTHENING_UM
 from chordwise.chords.response_priors import (
     GEOMETRIC,
     MATTE,
@@ -29,11 +30,11 @@ from chordwise.chords.response_priors import (
 from chordwise.core.arrays import Floats
 
 DECISIVE_LOG_ODDS, REFUSAL_LOG_ODDS = 5.0, 3.0
-# Before the data. Real probes have optics, but with chords alone these also soak up real fines.
-LOG_ODDS_WHEN_PINNED = {GEOMETRIC: 0.0, SPLITTING: -2.0, MATTE: 3.0, OPTICAL: 3.0}
-LOG_ODDS_WITH_CHORDS_ALONE = {GEOMETRIC: 0.0, SPLITTING: -3.0, MATTE: 0.0, OPTICAL: -3.0}
+# Before the data: real probes have optics.
+PRIOR_LOG_ODDS = {GEOMETRIC: 0.0, SPLITTING: -2.5, MATTE: 3.0, OPTICAL: 3.0}
 ROUND_FINES = 1  # the second case of a prior that was measured and does not follow time
 # A fit is out of the running when it leaves this many times the best one's unexplained variance.
+ABSURD_ERRORS = 6.0  # of any one of the response's parameters
 RULED_OUT_VARIANCE, HOPELESS_VARIANCE = 2.0, 4.0
 
 
@@ -71,11 +72,13 @@ def weigh_hypotheses(
     ranked = search.ranked(search.under_each_prior(observations))
     if calibration or probe.split_share is not None or any(s.sensors for s in observations):
         return Hypotheses([*_not_ruled_out(ranked), *other_shapes], alone, True, refused)
-    # Only smoothness speaks against the other responses, so all those that fit are kept.
-    first_only = observations[:1]
-    broken = [search.fit(first_only, search.as_set(prior)) for prior in always_broken()]
-    rivals = [e for e in (*ranked[1:], *broken) if _fits(e)]
-    return Hypotheses([ranked[0], *rivals, *other_shapes], alone, False, refused)
+    # Only smoothness speaks for or against optics here, and it would follow any ripple in the
+    # channels. So the plainest probe that fits gives the sizes, and all others that fit are kept.
+    plain = (e for e in ranked if e.prior.kind in (GEOMETRIC, SPLITTING) and _fits(e))
+    best = next(plain, ranked[0])
+    broken = [search.fit(observations[:1], search.as_set(prior)) for prior in always_broken()]
+    rivals = [e for e in (*ranked, *broken) if e is not best and _fits(e)]
+    return Hypotheses([best, *rivals, *other_shapes], alone, False, refused)
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,9 @@ class _Search:
             priors = [self.calibration, *([optical()] if with_frames else [])]
         else:
             priors = [geometric(), splitting(), matte(), optical()]
+        if not with_frames and not self.calibration:
+            # With no size to hold it, a lengthening would only make up for errors in the shape.
+            priors[:2] = [prior.with_fixed(LENGTHENING_UM, 0) for prior in priors[:2]]
         return list(map(self.as_set, priors))
 
     def under_each_prior(self, observations: Sequence[Observation]) -> list[Explanation]:
@@ -119,8 +125,6 @@ class _Search:
         if len(found) == 1:
             return found
         chords = np.max([e.guess.chords for e in found], axis=0)
-        pinned = any(seen.frames or seen.sensors for seen in found[0].observations)
-        odds = LOG_ODDS_WHEN_PINNED if pinned else LOG_ODDS_WITH_CHORDS_ALONE
         unexplained = np.array([np.log(chords / e.guess.chords).mean() for e in found])
         weighed = []
         for one, worse in zip(found, unexplained - unexplained.min(), strict=True):
@@ -132,7 +136,7 @@ class _Search:
                 )
                 # The measured shape stands until the data clearly speak against it.
                 doubt = DECISIVE_LOG_ODDS * assumes_round_fines(one)
-                evidence = one.log_evidence + odds[one.prior.kind] - doubt
+                evidence = one.log_evidence + PRIOR_LOG_ODDS[one.prior.kind] - doubt
             weighed.append(replace(one, log_evidence=evidence))
         return sorted(weighed, key=lambda e: -e.log_evidence)
 
@@ -168,7 +172,7 @@ class _Search:
         ranked = self.ranked(found)
         near = [e for e in ranked if not _far_from_frames(e)]
         if near and near[0] is ranked[0]:
-            return near, not _fits(ranked[0]) and not _poor(alone)
+            return near, _poor(ranked[0].solutions[0]) and not _poor(alone)
         # Heavily broken chords also look like the whole chords of smaller particles. So the frames
         # are refused only on clear evidence, and short of that both readings are kept.
         if near and near[0].log_evidence > ranked[0].log_evidence - REFUSAL_LOG_ODDS:
@@ -208,5 +212,6 @@ def _poor(solution: Solution) -> bool:
 
 
 def _fits(found: Explanation) -> bool:
-    """A real probe departs from any model by a few percent, so only a poor fit rules one out."""
-    return not _poor(found.solutions[0])
+    """Every model misses a little: only a poor fit or an absurd response rules one out."""
+    absurd = abs(found.guess.response).max(initial=0) > ABSURD_ERRORS
+    return not (absurd or _poor(found.solutions[0]))

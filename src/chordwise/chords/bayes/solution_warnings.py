@@ -37,7 +37,8 @@ def solution_warnings(
         yield (
             "The probe is not calibrated: chords alone cannot show how often this material breaks "
             f"them. If it is rough or clear, dv50 may be up to {float(result['dv50_high_um']):.0f} "
-            "um, and the interval allows for that. Add frames, or name a material that has some."
+            "um, which the interval allows for, and for very clear crystals even more. "
+            "Add frames, or name a material that has some."
         )
     elif (
         hypotheses.kept[0].prior.kind == OPTICAL
