@@ -35,6 +35,9 @@ class BatchFit:
         )
         return cls(unknowns.copy(), smoothing.copy(), chords.copy(), *blanks)
 
+    def rows(self, rows: Ints) -> "BatchFit":
+        return BatchFit(*(getattr(self, field.name)[rows] for field in fields(self)))
+
     def put(self, rows: Ints, other: "BatchFit") -> None:
         for field in fields(self):
             getattr(self, field.name)[rows] = getattr(other, field.name)

@@ -83,10 +83,18 @@ def test_a_calibration_carries_to_other_sizes_with_wider_intervals(calibration, 
         assert result["dv50_um"] == pytest.approx(true_dv50_um(median_um), rel=0.12)
         assert holds(result, true_dv50_um(median_um))
         assert warned(result, "The shape was borrowed")
+        assert not warned(result, "The chords hardly change")
     farther = calibration.assign(calibrated_dv50_um=3 * calibration["calibrated_dv50_um"])
     doubtful = chordwise.invert(cld, calibration=farther)
     assert warned(doubtful, "Far from the calibrated sizes")
     assert doubtful["dv50_high_um"] > 1.04 * result["dv50_high_um"]
+
+
+def test_a_calibration_that_cannot_give_sizes_says_so(scanned, shapes_of, rng):
+    small, large = (Slurry((Family(size_um, 0.25),)) for size_um in (150, 240))
+    known = chordwise.calibrate([(scanned(small, "glassy"), shapes_of(small, 300, rng))])
+    result = chordwise.invert(scanned(large, "glassy"), calibration=known)
+    assert warned(result, "The chords hardly change with size")
 
 
 def test_with_no_calibration_the_interval_allows_for_a_real_probe(scanned):

@@ -119,7 +119,9 @@ def scale_error(best: Explanation, calibration: xr.Dataset | None) -> tuple[floa
         sizes_um, dv50_um = calibration["calibrated_dv50_um"].values, solution.medians_um[1]
         nearest_um = np.clip(dv50_um, sizes_um.min(), sizes_um.max())
         distance = abs(np.log(dv50_um / nearest_um))
-        errors.append(np.hypot(CARRIED_ERROR, ERROR_PER_E_FOLD * distance) / _sensitivity(solution))
+        errors.append(
+            np.hypot(CARRIED_ERROR, ERROR_PER_E_FOLD * distance) / size_sensitivity(solution)
+        )
         if breaks and distance > np.log(FAR_FACTOR):
             messages.append(
                 f"Far from the calibrated sizes: dv50 is {dv50_um:.0f} um, and the nearest that "
@@ -128,7 +130,7 @@ def scale_error(best: Explanation, calibration: xr.Dataset | None) -> tuple[floa
     return float(np.linalg.norm(errors)), messages
 
 
-def _sensitivity(solution: Solution) -> float:
+def size_sensitivity(solution: Solution) -> float:
     """d ln(mean chord) / d ln(size). The pieces of heavily broken chords hardly grow with size."""
     chord_um, model = midpoints(solution.response.channel_edges_um), solution.observation.model
     both = solution.number, np.append(solution.number[1:], 0)

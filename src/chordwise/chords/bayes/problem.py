@@ -19,6 +19,7 @@ from chordwise.fitting.spline_fit import (
 
 SCALE_ERROR = 0.03  # of ln(length) in the frames: the pixel size, and where the edges were drawn
 # Channels have a fixed ripple of a percent or two, which no number of chords averages out.
+# Observations that are fitted together share it, so this is for all of them.
 MOST_CHORDS = 60_000
 SPLINE_DAMPING = 0.1  # beside 1 for the unknowns that are in standard errors
 FARTHEST_ERRORS = 12.0  # a step beyond this overflows
@@ -101,7 +102,7 @@ class Problem:
                 better_smoothing(seen.model.spline, unknowns[spline], covariance, smoothing[index]),
                 chords_behind(seen.shares, misfit.fitted, chords[index] * variance / misfit.fitted),
             )
-        better[1] = better[1].clip(max=MOST_CHORDS)
+        better[1] = better[1].clip(max=MOST_CHORDS / len(misfits))
         return better
 
     def explanation(

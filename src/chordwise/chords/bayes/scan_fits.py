@@ -26,13 +26,15 @@ from chordwise.fitting.spline_fit import (
     FIRST_CHORDS,
     FIRST_SMOOTHING,
     STRAY_SHARE,
+    chords_behind,
     starting_coefficients,
 )
 
 # The sum of each block of scans is fitted from cold. Its scans start from that fit and keep its
-# smoothing, unless that leaves one of them with far more scatter than the others.
+# smoothing, unless the slurry changes within the block, or one is left with far more scatter.
 BLOCK_SCANS, SCATTER_JUMP = 16, 1.8
 PATTERNS = 8  # of the errors in the response: those that matter most
+FINES_LOG_ODDS = 8.0
 NORMAL_95 = 1.96
 
 
@@ -170,7 +172,7 @@ class RunModel:
         _, firsts, block, sizes = np.unique(blocks, True, True, True)
         middles, totals = firsts + sizes // 2, counts.sum(axis=1)
         summed = self._from_cold(
-            matrices[middles], np.add.reduceat(counts, firsts), nearest[middles]
+            matrices[middles], np.add.reduceat(counts, firsts), nearest[middles], sizes
         )
         dispersion = (np.add.reduceat(totals, firsts) / summed.chords)[block]
         start = BatchFit.starting_at(
@@ -180,24 +182,50 @@ class RunModel:
         fit = fit_batch(
             self.model.spline, matrices, patterns, normalised(counts), start, keep_smoothing=True
         )
-        if len(jumped := np.flatnonzero(totals / fit.chords > SCATTER_JUMP * dispersion)):
-            fit.put(jumped, self._from_cold(matrices[jumped], counts[jumped], nearest[jumped]))
+        as_the_block = chords_behind(
+            normalised(counts), summed.fitted[block], np.zeros(counts.shape)
+        )
+        changing = np.add.reduceat(fit.chords / as_the_block, firsts) / sizes > SCATTER_JUMP
+        if len(
+            own := np.flatnonzero(
+                changing[block] | (totals / fit.chords > SCATTER_JUMP * dispersion)
+            )
+        ):
+            fit.put(own, self._from_cold(matrices[own], counts[own], nearest[own], 1))
         return fit
 
-    def _from_cold(self, matrices: Floats, counts: Floats, nearest: Ints) -> BatchFit:
+    def _from_cold(
+        self, matrices: Floats, counts: Floats, nearest: Ints, scans: Ints | int
+    ) -> BatchFit:
+        """Each row of counts is the sum of that many `scans`.
+
+        A fit neither grows a mode that its start lacks nor sheds a faint one. So it starts with
+        fines and without, and has them only if a single scan would clearly call for them.
+        """
         spline, shares, each = self.model.spline, normalised(counts), np.ones(len(counts))
-        unknowns = np.zeros((len(counts), spline.basis.shape[1] + self._pattern_count))
+        rough = np.empty((len(counts), spline.basis.shape[1]))
         for case in np.unique(nearest):
-            coefficients = starting_coefficients(
-                spline, self._matrices[case], shares[nearest == case]
+            rows = nearest == case
+            rough[rows] = starting_coefficients(spline, self._matrices[case], shares[rows])
+        log_size = np.log(self.model.size_um)
+        by_area = normalised(self._number(rough) * self.model.size_um**2)
+        offset = log_size - (by_area @ log_size)[:, None]
+        variance = (by_area * offset**2).sum(axis=1, keepdims=True) + 0.01
+        log_normal = (-(offset**2) / (2 * variance) - 2 * offset) @ np.linalg.pinv(spline.basis).T
+
+        def fitted_from(coefficients: Floats) -> BatchFit:
+            unknowns = np.pad(coefficients, ((0, 0), (0, self._pattern_count)))
+            start = BatchFit.starting_at(
+                unknowns, FIRST_SMOOTHING * each, FIRST_CHORDS * each, counts.shape[1]
             )
-            unknowns[nearest == case, : coefficients.shape[1]] = coefficients
-        start = BatchFit.starting_at(
-            unknowns, FIRST_SMOOTHING * each, FIRST_CHORDS * each, counts.shape[1]
-        )
-        return fit_batch(
-            spline, matrices, self._patterns(self._number(unknowns), nearest), shares, start
-        )
+            patterns = self._patterns(self._number(unknowns), nearest)
+            return fit_batch(spline, matrices, patterns, shares, start)
+
+        fit, plain = fitted_from(rough), fitted_from(log_normal)
+        gain = (shares * np.log(fit.fitted / plain.fitted) - fit.fitted + plain.fitted).sum(axis=1)
+        needless = np.flatnonzero(gain * fit.chords / scans < FINES_LOG_ODDS)
+        fit.put(needless, plain.rows(needless))
+        return fit
 
     @property
     def _pattern_count(self) -> int:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import xarray as xr
 
 from chordwise.chords.bayes import diagnostics
+from chordwise.chords.bayes.calibration import size_sensitivity
 from chordwise.chords.bayes.data import SampleData
 from chordwise.chords.bayes.hypotheses import Hypotheses, assumes_round_fines
 from chordwise.chords.response_priors import OPTICAL
 
 FINES_IN_DOUBT = 0.7  # the lower limit of dn50, over dn50
+WEAK_SENSITIVITY = 0.2  # d ln(mean chord) / d ln(size)
 TWO_SHAPES = (
     "This sample holds two shapes, which these sizes do not separate. Use two_shapes.csv, or the "
     "report's section on them."
@@ -48,6 +50,13 @@ def solution_warnings(
             "Split chords and real fines cannot be told apart. If the short chords are particles "
             f"too small to be imaged, dn50 is as low as {float(result['dn50_low_um']):.3g} um, and "
             "its interval covers that. The figures by volume hardly change."
+        )
+    by_chords_alone = data.series or not (best.observation.frames or best.observation.sensors)
+    if hypotheses.pinned and by_chords_alone and size_sensitivity(best) < WEAK_SENSITIVITY:
+        yield (
+            "The chords hardly change with size: this material breaks them into pieces far shorter "
+            "than the particles. Sizes from chords without frames can be off by more than their "
+            "intervals. Take the sizes from frames or diffraction."
         )
     yield from diagnostics.unseen_warnings(best)
     if assumes_round_fines(hypotheses.kept[0]):
