@@ -31,6 +31,8 @@ ERROR_PER_E_FOLD_UNSEEN, LARGEST_ERROR = 0.25, 0.5
 GIVEN_RATIO_ERROR, GIVEN_RATIO_SPREAD = 0.15, 0.2
 # A family's trend of shape with length is followed this many standard deviations, then held.
 TREND_REACH = 3.0
+# Growth is seldom even, so lengths that are carried to a moment are off by this share of the way.
+UNEVEN_GROWTH = 0.4
 COMPACT_RATIO = 0.75
 MOST_OBJECTS = 5000
 FEWEST_OBJECTS = 100
@@ -156,7 +158,10 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
         variance += (shapes.attrs.get("outline_style") == "ragged") * RAGGED_ERROR**2
         # One shape for a whole run may be as far off as the objects are apart.
         variance += (series and time_s is None) * ratios.var()
-        return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um)
+        moved = abs(lengths - log_length[chosen]).mean()
+        return _measured_case(law, lengths, ratios, view, np.sqrt(variance), pixel_um).assign(
+            length_error=labelled((), UNEVEN_GROWTH * moved, "1", "of the imaged ln(length)")
+        )
 
     cases = [case(nearest_objects(shapes, time_s), time_s) for time_s in seconds(knots)]
     prior = xr.concat(cases or _with_round_fines(case(np.arange(len(weight))), view), "case")

@@ -61,7 +61,11 @@ def sample_data(
         )
         frames = ImagedLengths.of(model.prior.isel(case=nearest)) if beside else None
         return Observation(
-            model.for_scan(counts), case_at(model, position), normalised(counts), frames
+            model.for_scan(counts),
+            case_at(model, position),
+            normalised(counts),
+            frames,
+            fit_shape=bool(frames),
         )
 
     last, active = last_scan(cld), np.flatnonzero(scans.any(axis=1))

@@ -30,6 +30,7 @@ class ImagedLengths:
     shares: Floats  # of the objects, in each size bin
     visible: Floats  # the chance that a particle of each size is large enough to be measured
     objects: float
+    length_error: float = 0.0  # a standard error of ln(length) that these objects alone share
 
     @classmethod
     def of(cls, frames: xr.Dataset) -> "ImagedLengths | None":
@@ -40,7 +41,13 @@ class ImagedLengths:
             normalised(frames["imaged_share"].values),
             np.log(frames["size_um"].values),
         )
-        return cls(log_size, shares, frames["visible"].values, float(frames["objects"]))
+        return cls(
+            log_size,
+            shares,
+            frames["visible"].values,
+            float(frames["objects"]),
+            float(frames["length_error"]),
+        )
 
     @property
     def trusted_objects(self) -> float:
@@ -50,11 +57,15 @@ class ImagedLengths:
     def selection_errors(self) -> Floats:
         """(size, source): independent standard errors of ln(chance of being measured)."""
         centre = self.shares @ self.log_size
+        # Moving a log-normal is the same as tilting it by the distance over its variance.
+        as_trend = self.length_error / (
+            self.shares @ (self.log_size - centre) ** 2 + LENGTH_NOISE**2
+        )
         smallest = self.log_size[np.argmax(self.visible > 0.5)]
         places = centre + RIPPLE_WIDTH * np.arange(-4, 5)
         return np.column_stack(
             [
-                TREND_ERROR * (self.log_size - centre),
+                np.hypot(TREND_ERROR, as_trend) * (self.log_size - centre),
                 SMALLEST_ERROR * np.exp(-(self.log_size - smallest).clip(0) / SMALLEST_REACH),
                 RIPPLE_ERROR * np.exp(-(((self.log_size[:, None] - places) / RIPPLE_WIDTH) ** 2)),
             ]
