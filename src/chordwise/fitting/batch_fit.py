@@ -3,14 +3,16 @@
 Each scan may also have a few patterns of error in its channels, whose sizes are fitted with it.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
+from typing import Literal
 
 import numpy as np
 
-from chordwise.core.arrays import Floats, Ints
+from chordwise.core.arrays import Bools, Floats, Ints
 from chordwise.fitting.spline_fit import STRAY_SHARE, Spline, better_smoothing, chords_behind
 
-MOST_STEPS, MOST_HALVINGS = 60, 12
+MOST_STEPS, MOST_HALVINGS, MOST_BORROWED_STEPS = 60, 12, 8
 SETTLED_COST, NEARLY_SETTLED_COST, SETTLED_LOG_CHANGE = 0.2, 5.0, 0.7
 
 
@@ -49,7 +51,7 @@ def fit_batch(
     patterns: Floats,
     shares: Floats,
     fit: BatchFit,
-    keep_smoothing: bool = False,
+    keep: Collection[Literal["chords", "smoothing"]] = (),
 ) -> BatchFit:
     """Newton's method, with each scan's smoothing and noise updated on the way.
 
@@ -65,8 +67,8 @@ def fit_batch(
         (scan, channel), each row adding up to 1.
     fit : BatchFit
         The start, which is overwritten.
-    keep_smoothing : bool
-        Whether the start's smoothing stands.
+    keep : collection of str
+        Which of the start's estimates stand.
 
     Returns
     -------
@@ -74,16 +76,11 @@ def fit_batch(
         The same object.
     """
     basis, knots = spline.basis, spline.basis.shape[1]
-    products = (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)
-    roughness, rest = np.zeros((2, *fit.covariance.shape[1:]))
-    roughness[:knots, :knots], rest[:knots, :knots] = spline.roughness, spline.ridge
-    rest[knots:, knots:] = np.eye(len(rest) - knots)
+    roughness, rest = _penalties(spline, fit.unknowns.shape[1])
     rows = np.arange(len(shares))
 
     def predicted(part: Ints | slice, unknowns: Floats) -> tuple[Floats, Floats, Floats]:
-        number = np.exp((unknowns[:, :knots] @ basis.T).clip(-200, 50))
-        gain = np.exp((patterns[part] @ unknowns[:, knots:, None])[..., 0].clip(-30, 30))
-        return number, gain, gain * (matrices[part] @ number[..., None])[..., 0] + STRAY_SHARE
+        return _predicted(basis, matrices[part], patterns[part], unknowns)
 
     def cost(part: Ints | slice, unknowns: Floats, fitted: Floats) -> Floats:
         pulled = fit.smoothing[rows[part], None] * (unknowns @ roughness) + unknowns @ rest
@@ -126,7 +123,7 @@ def fit_batch(
                 ),
             ]
         )
-        better[1] = smoothing if keep_smoothing else better[1]
+        better = np.where([["chords" in keep], ["smoothing" in keep]], [chords, smoothing], better)
         moved = abs(np.log(better / [chords, smoothing])).max(axis=0) > SETTLED_LOG_CHANGE
         renewed = moved & ((to_gain < NEARLY_SETTLED_COST) | (steps_left % 6 == 1))
         chords, smoothing = np.where(renewed, better, [chords, smoothing])
@@ -139,9 +136,7 @@ def fit_batch(
         )
         stiff = curvature(chords, smoothing)
         # Where the data want a bin emptied, the expected curvature alone overshoots.
-        stiff[:, :knots, :knots] += ((chords[:, None] * push.clip(0)) @ products).reshape(
-            -1, knots, knots
-        )
+        stiff[:, :knots, :knots] += basis.T @ ((chords[:, None] * push.clip(0))[..., None] * basis)
         before, trying = cost(every, unknowns, fitted), np.flatnonzero(going)
         step = -np.linalg.solve(stiff[trying], gradient[trying, :, None])[..., 0]
         for _ in range(MOST_HALVINGS):
@@ -162,3 +157,69 @@ def fit_batch(
                 each[going] for each in (rows, matrices, patterns, shares)
             )
     return fit
+
+
+def fit_like(
+    spline: Spline, matrices: Floats, patterns: Floats, shares: Floats, typical: BatchFit
+) -> tuple[BatchFit, Bools]:
+    """Fits of scans that differ from a typical one by little more than noise, and which settled.
+
+    They borrow its curvature, smoothing and noise, so a step costs a hundredth of Newton's.
+    `patterns` and `typical` have one row.
+    """
+    basis, covariance, chords = spline.basis, typical.covariance[0], typical.chords[0]
+    roughness, rest = _penalties(spline, len(covariance))
+    precision = typical.smoothing[0] * roughness + rest
+
+    def judged(unknowns: Floats) -> tuple[Floats, Floats, Floats]:
+        number, gain, fitted = _predicted(basis, matrices, patterns, unknowns)
+        push = number * ((gain * (1 - shares / fitted))[:, None] @ matrices)[:, 0]
+        slope = np.hstack([push @ basis, (fitted - shares) @ patterns[0]])
+        pulled, misfit = unknowns @ precision, (fitted - shares * np.log(fitted)).sum(axis=1)
+        return (
+            chords * misfit + (pulled * unknowns).sum(axis=1) / 2,
+            chords * slope + pulled,
+            fitted,
+        )
+
+    fit = typical.rows(np.zeros(len(shares), int))
+    cost, gradient, fit.fitted[:] = judged(fit.unknowns)
+    stride = np.ones((len(shares), 1))
+    for steps_left in range(MOST_BORROWED_STEPS, -1, -1):
+        step = gradient @ covariance
+        going = (step * gradient).sum(axis=1) / 2 > SETTLED_COST
+        if not (steps_left and going.any()):
+            break
+        trial = fit.unknowns - stride * step
+        found = judged(trial)
+        better = going & (found[0] < cost)
+        for kept, new in zip(
+            (cost, gradient, fit.fitted, fit.unknowns), (*found, trial), strict=True
+        ):
+            kept[better] = new[better]
+        stride[~better] /= 2
+    leverage = (
+        chords * (typical.jacobian @ covariance * typical.jacobian).sum(axis=2) / typical.fitted
+    )
+    as_noisy = (
+        abs(np.log(chords_behind(shares, fit.fitted, leverage) / chords)) < SETTLED_LOG_CHANGE
+    )
+    return fit, as_noisy & ~going
+
+
+def _penalties(spline: Spline, size: int) -> tuple[Floats, Floats]:
+    """On the unknowns: the part that the smoothing multiplies, and the rest."""
+    knots = spline.basis.shape[1]
+    roughness, rest = np.zeros((size, size)), np.eye(size)
+    roughness[:knots, :knots], rest[:knots, :knots] = spline.roughness, spline.ridge
+    return roughness, rest
+
+
+def _predicted(
+    basis: Floats, matrices: Floats, patterns: Floats, unknowns: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The number in each size bin, the gain of each channel, and its share of the chords."""
+    knots = basis.shape[1]
+    number = np.exp((unknowns[:, :knots] @ basis.T).clip(-200, 50))
+    gain = np.exp((patterns @ unknowns[:, knots:, None])[..., 0].clip(-30, 30))
+    return number, gain, gain * (matrices @ number[..., None])[..., 0] + STRAY_SHARE

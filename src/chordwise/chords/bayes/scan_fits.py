@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 
 from chordwise.chords.bayes.model import ChordModel
 from chordwise.chords.bayes.posterior import widening
+from chordwise.chords.bayes.stretches import BLOCK_SCANS, Stretch
 from chordwise.chords.bayes.timeline import unseen_drift
 from chordwise.chords.response import Response
 from chordwise.chords.response_priors import ResponsePrior
@@ -20,7 +21,7 @@ from chordwise.core.distribution import (
     percentiles_um,
     size_statistics,
 )
-from chordwise.fitting.batch_fit import BatchFit, fit_batch
+from chordwise.fitting.batch_fit import BatchFit, fit_batch, fit_like
 from chordwise.fitting.intervals import limit_name
 from chordwise.fitting.spline_fit import (
     FIRST_CHORDS,
@@ -32,7 +33,7 @@ from chordwise.fitting.spline_fit import (
 
 # The sum of each block of scans is fitted from cold. Its scans start from that fit and keep its
 # smoothing, unless the slurry changes within the block, or one is left with far more scatter.
-BLOCK_SCANS, SCATTER_JUMP = 16, 1.8
+SCATTER_JUMP = 1.8
 PATTERNS = 8  # of the errors in the response: those that matter most
 FINES_LOG_ODDS = 8.0
 NORMAL_95 = 1.96
@@ -74,8 +75,9 @@ class RunModel:
         slopes = np.concatenate([(up - down) / 0.2 for up, down in nudged])
         self._by_response = [slopes @ case.chords for case in cases]
 
-    def fit(self, counts: Floats, scans: Ints, positions: Floats) -> ScanFits:
-        """`scans` are the places in the run of these counts, in order."""
+    def fit(self, counts: Floats, stretch: Stretch, positions: Floats) -> ScanFits:
+        """`counts` and `positions` have a row for each scan of the stretch."""
+        scans, steady = stretch
         inside = positions.clip(0, len(self._cases) - 1)
         before, way = inside.astype(int), inside % 1
         after = np.minimum(before + 1, len(self._cases) - 1)
@@ -92,7 +94,10 @@ class RunModel:
             normalised(counts),
             now(self._matrices),
         )
-        fit = self._fit_blocks(matrices, counts, nearest, scans // BLOCK_SCANS)
+        if steady:
+            fit = self._fit_steady(matrices, counts, nearest)
+        else:
+            fit = self._fit_blocks(matrices, counts, nearest, scans // BLOCK_SCANS)
         ratio, volume_um3, volume_slope, shape_error = map(now, self._stacked.values())
         if len(self._cases) > 1:
             drift = unseen_drift(self.model, positions - inside)[:, None, None]
@@ -166,6 +171,28 @@ class RunModel:
         ]
         return np.stack([percentiles_um(self.model.edges_um, amounts, end) for end in ends], axis=1)
 
+    def _fit_steady(self, matrices: Floats, counts: Floats, nearest: Ints) -> BatchFit:
+        """One block's worth of scans, spread over the stretch, is fitted from cold for them all."""
+        spline, shares, middle = self.model.spline, normalised(counts), [len(counts) // 2]
+        picked = np.linspace(0, len(counts) - 1, BLOCK_SCANS).round().astype(int)
+        typical = self._from_cold(
+            matrices[middle], counts[picked].sum(axis=0)[None], nearest[middle], BLOCK_SCANS
+        )
+        patterns = self._patterns(self._number(typical.unknowns), nearest[middle])
+        typical.chords[:] = np.median(chords_behind(shares, typical.fitted, np.zeros(1)))
+        mean = shares.mean(axis=0)[None]
+        fit_batch(spline, matrices[middle], patterns, mean, typical, keep=["chords", "smoothing"])
+        fit, settled = fit_like(spline, matrices, patterns, shares, typical)
+        if len(odd := np.flatnonzero(~settled)):
+            patterns = patterns.repeat(len(odd), axis=0)
+            own = fit_batch(
+                spline, matrices[odd], patterns, shares[odd], fit.rows(odd), ["smoothing"]
+            )
+            fit.put(odd, own)
+        if len(odd := np.flatnonzero(SCATTER_JUMP * fit.chords < typical.chords)):
+            fit.put(odd, self._from_cold(matrices[odd], counts[odd], nearest[odd], 1))
+        return fit
+
     def _fit_blocks(
         self, matrices: Floats, counts: Floats, nearest: Ints, blocks: Ints
     ) -> BatchFit:
@@ -180,7 +207,7 @@ class RunModel:
         )
         patterns = self._patterns(self._number(summed.unknowns), nearest[middles])[block]
         fit = fit_batch(
-            self.model.spline, matrices, patterns, normalised(counts), start, keep_smoothing=True
+            self.model.spline, matrices, patterns, normalised(counts), start, keep=["smoothing"]
         )
         as_the_block = chords_behind(
             normalised(counts), summed.fitted[block], np.zeros(counts.shape)

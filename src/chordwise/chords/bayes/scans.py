@@ -8,11 +8,12 @@ import xarray as xr
 
 from chordwise.chords.bayes.diagnostics import FEWEST_CHORDS, fits_poorly, reaches_the_top
 from chordwise.chords.bayes.model import ChordModel
-from chordwise.chords.bayes.scan_fits import BLOCK_SCANS, RunModel, ScanFits
+from chordwise.chords.bayes.scan_fits import RunModel, ScanFits
 from chordwise.chords.bayes.settings import SeriesSettings
+from chordwise.chords.bayes.stretches import Stretch, stretches
 from chordwise.chords.bayes.timeline import averaged_scans, case_positions, nearest_case
 from chordwise.chords.stuck import without_stuck
-from chordwise.core.arrays import Ints, labelled
+from chordwise.core.arrays import labelled
 from chordwise.core.caveats import with_warnings
 from chordwise.core.distribution import (
     PERCENTILE_NAMES,
@@ -25,7 +26,6 @@ from chordwise.fitting.intervals import limit_name
 from chordwise.readers.chords.statistics import vendor_figures
 
 TOO_FEW_CHORDS = 20  # to give any size
-SCANS_AT_ONCE = 8 * BLOCK_SCANS
 FLAGS = ("too few chords", "poor fit", "mass at the top of the range", "few chords")  # worst first
 
 _FIGURES = {
@@ -68,12 +68,12 @@ def fit_each_scan(
     number, volume = np.full((2, len(counts), len(model.size_um)), np.nan, np.float32)
     flags = np.full(len(counts), "empty scan", object)
 
-    def fit(scans: Ints) -> ScanFits:
-        return run.fit(counts[scans], scans, places[scans])
+    def fit(stretch: Stretch) -> ScanFits:
+        return run.fit(counts[stretch.scans], stretch, places[stretch.scans])
 
-    stretches = np.split(active, np.flatnonzero(np.diff(active // SCANS_AT_ONCE)) + 1)
+    parts = list(stretches(counts, active))
     with ThreadPoolExecutor(threads) as pool:
-        for scans, found in zip(stretches, pool.map(fit, stretches), strict=True):
+        for (scans, _), found in zip(parts, pool.map(fit, parts), strict=True):
             shares, chords = normalised(counts[scans]), found.figures["effective_chords"]
             poor = fits_poorly(shares, found.fitted, chords)
             sized = poor | (chords >= TOO_FEW_CHORDS)
