@@ -10,6 +10,7 @@ from chordwise.geometry.profile import STATIONS
 from chordwise.shape.habit import choose_solid
 from chordwise.shape.prior import shape_prior
 from chordwise.shape.settings import ShapeModelSettings
+from chordwise.shape.time_windows import moved_to
 from chordwise.simulation.habits import Prism, Spheroid
 from chordwise.simulation.slurry import Family, Slurry
 
@@ -100,3 +101,13 @@ def test_one_object_gives_a_prior_and_a_warning(shapes_of, rng):
 def test_tumbling_blocks_are_not_taken_for_pointed_rods(shapes_of, rng):
     shapes = shapes_of(Slurry((Family(100, 0.2, 0.45, 0.1),), Prism(0), True), 400, rng)
     assert median_ratio(shape_prior(shapes, None, AUTO, True), 100) == pytest.approx(0.45, rel=0.06)
+
+
+def test_a_window_follows_a_bend_in_the_shape_but_not_noise(rng):
+    times_s = np.linspace(0, 600, 200)
+    bent, noise = np.exp(-times_s / 250), rng.normal(0, 0.1, 200)
+    moved, variance = moved_to(0, times_s, bent + noise)
+    assert moved.mean() == pytest.approx(1, abs=0.07)  # a straight line gives 0.79
+    assert moved.std() == pytest.approx(0.1, rel=0.15) and 0.01 < variance**0.5 < 0.03
+    assert moved_to(0, times_s, noise)[0].mean() == pytest.approx(0, abs=0.025)
+    assert moved_to(0, np.full(5, 9.0), noise[:5])[1] == 0

@@ -20,7 +20,13 @@ from chordwise.shape.orientation import likely_poses
 from chordwise.shape.other_poses import with_other_poses
 from chordwise.shape.settings import ShapeModelSettings
 from chordwise.shape.silhouettes import before_blur, object_weights
-from chordwise.shape.time_windows import knot_times, moved_to, nearest_objects, seconds
+from chordwise.shape.time_windows import (
+    fewest_for_shape,
+    knot_times,
+    moved_to,
+    nearest_objects,
+    seconds,
+)
 
 # Standard errors, in ln(aspect ratio) unless they are in pixels.
 MEASURING_ERROR, TUMBLING_ERROR, RAGGED_ERROR = 0.015, 0.03, 0.1
@@ -140,7 +146,8 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
     pixel_um = shapes.attrs.get("pixel_size_um", 0.0)
     log_length, log_ratio = before_blur(shapes, solid)
     weight = object_weights(shapes)
-    knots = knot_times(shapes) if series and "time" in shapes else np.array([], "datetime64[ns]")
+    fewest, timed = fewest_for_shape(len(weight)), series and "time" in shapes
+    knots = knot_times(shapes, fewest) if timed else np.array([], "datetime64[ns]")
 
     def case(chosen: np.ndarray, time_s: float | None = None) -> xr.Dataset:
         chosen = chosen[:: -(-len(chosen) // MOST_OBJECTS)]
@@ -163,7 +170,7 @@ def _measured(shapes: xr.Dataset, view: Projection, solid: Solid, series: bool) 
             length_error=labelled((), UNEVEN_GROWTH * moved, "1", "of the imaged ln(length)")
         )
 
-    cases = [case(nearest_objects(shapes, time_s), time_s) for time_s in seconds(knots)]
+    cases = [case(nearest_objects(shapes, time_s, fewest), time_s) for time_s in seconds(knots)]
     prior = xr.concat(cases or _with_round_fines(case(np.arange(len(weight))), view), "case")
     messages = warnings_of(shapes)
     if cases:
