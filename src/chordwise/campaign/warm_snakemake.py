@@ -15,17 +15,6 @@ from inspect import signature
 from multiprocessing.connection import wait
 from typing import Any
 
-PRELOADED = [
-    "chordwise.campaign.store",
-    "cv2",
-    "matplotlib.backends.backend_agg",
-    "matplotlib.figure",
-    "netCDF4",
-    "scipy.interpolate",
-    "scipy.optimize",
-    "snakemake.iocontainers",
-    "snakemake.logging",
-]
 # Snakemake sets these for each job, but a forked job's libraries have read them already.
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # What a script must not have if it is to be forked.
@@ -40,7 +29,7 @@ def fork_scripts(script_class: Any) -> bool:
     os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
     context = multiprocessing.get_context("forkserver")
     context.set_executable(sys.executable)
-    context.set_forkserver_preload(PRELOADED)
+    context.set_forkserver_preload(["chordwise.campaign.preloaded"])
     # Starting one process polls the others, and an exit status can be read only once.
     bookkeeping = threading.Lock()
 

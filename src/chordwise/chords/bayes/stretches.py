@@ -22,7 +22,7 @@ class Stretch(NamedTuple):
 
 
 def stretches(counts: Floats, scans: Ints, longest: int = _LONGEST) -> Iterator[Stretch]:
-    """As long as they can be while steady. Cuts lie at round places, which new scans do not move."""
+    """Long while they are steady. Cuts lie at round places, which new scans do not move."""
     for part in np.split(scans, np.flatnonzero(np.diff(scans // longest)) + 1):
         steady = len(part) >= _SHORTEST_STEADY and _is_steady(counts[part], part // BLOCK_SCANS)
         if steady or longest <= _LONGEST_CHANGING:
