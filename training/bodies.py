@@ -39,7 +39,7 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
 
 
 def random_material(rng: Generator) -> Material:
-    kind = rng.choice(4, p=[0.36, 0.3, 0.25, 0.09])
+    kind = rng.choice(4, p=[0.36, 0.31, 0.25, 0.08])
     aspects = [
         log_uniform(rng, 0.18, 1.1),
         log_uniform(rng, 0.04, 0.25),
@@ -60,7 +60,7 @@ def random_material(rng: Generator) -> Material:
         texture=log_uniform(rng, 0.03, 0.35) * (kind == 3 or rng.random() < 0.7),
         grain_px=log_uniform(rng, 1.2, 7),
         side_light=side_lit * rng.uniform(0.4, 1.4) * np.exp(2j * np.pi * rng.random()),
-        raggedness=rng.random() * (rng.random() < 0.6),
+        raggedness=rng.random() * (rng.random() < 0.65),
     )
 
 
@@ -99,6 +99,9 @@ def particle(material: Material, length_px: float, rng: Generator) -> tuple[Floa
         if material.form % 2:  # inclusions, and not an even roughness
             mottle = 2 * np.maximum(mottle + 3 * patchy - 0.7, 0)
         tone += material.texture * rng.uniform(0.4, 1.3) * mottle * (0.4 + 0.6 * np.abs(tone))
+    if material.draw is _needle:  # it fades and thickens along its length, and is still one
+        fading = grain(cover.shape, fineness * length_px / 6, rng)
+        tone *= np.clip(1 + (0.1 + 0.3 * material.raggedness) * fading, 0.25, 1.6)
     return _turned(cover, tone * cover, turn, fineness)
 
 
@@ -189,6 +192,14 @@ def _needle(material: Material, length: float, rng: Generator) -> tuple[Floats, 
     """A lath, or a sheaf of nearly parallel ones with a few twigs."""
     width, ragged = _width(material, length, rng), material.raggedness
     laths = [(0j, length, width * (1 - 0.35 * ragged), 0.0)]
+    if material.form > 2 and ragged > 0.3:  # a feather: short laths in steps along a thin spine
+        laths = [(0j, length, width * rng.uniform(0.15, 0.4), 0.0)]
+        for place in rng.uniform(-0.35, 0.35, 5):
+            centre = complex(place * length, rng.uniform(-0.3, 0.3) * width)
+            long = length * min(rng.uniform(0.2, 0.55), 1 - 2 * abs(place))
+            laths.append(
+                (centre, long, width * rng.uniform(0.3, 0.7), rng.normal(0, width / length))
+            )
     for _ in range(rng.poisson(3.5 * ragged)):
         share = rng.uniform(0.3, 0.9)
         centre = complex(

@@ -96,6 +96,8 @@ def _population(rng: Generator) -> list[_Placed]:
     """Particles that tumble through a slurry, or rest against each other on a slide."""
     materials = [random_material(rng) for _ in range(rng.choice([1, 1, 2, 3]))]
     median_px, spread = log_uniform(rng, 10, 90), rng.uniform(0.1, 0.65)
+    if rng.random() < 0.08:  # as a coarse search sees them
+        median_px = log_uniform(rng, 4, 10)
     on_slide = rng.random() < 0.25
     clinging = rng.uniform(0.3, 1) if on_slide else rng.uniform(0, 0.45) * (rng.random() < 0.5)
     lens_px = log_uniform(rng, 0.35, 1.5)
@@ -114,7 +116,7 @@ def _population(rng: Generator) -> list[_Placed]:
         if attempt % repeats == 0:
             material = materials[rng.integers(len(materials))]
             length_px = median_px * rng.lognormal(0, spread) / min(material.aspect, 1) ** 0.3
-            length_px = float(np.clip(length_px * (0.4 if rng.random() < 0.1 else 1), 6, 250))
+            length_px = float(np.clip(length_px * (0.4 if rng.random() < 0.1 else 1), 5, 250))
             cover, tone = particle(material, length_px, rng)
         else:
             cover, tone = (
@@ -211,6 +213,11 @@ def _photographed(picture: Floats, dark: bool, rng: Generator) -> tuple[Floats, 
             cv2.line(dirt, (x, y), end, rng.uniform(0.05, 0.6), int(rng.integers(1, 3)))
         picture += _blurred(dirt, rng.uniform(0.6, 2)) * (1 - picture)
     picture += log_uniform(rng, 0.003, 0.07) * grain(shape, log_uniform(rng, 14, 90), rng)
+    if rng.random() < 0.3:  # shade, which a coarse search must not take for a large particle
+        shade = grain(shape, log_uniform(rng, 30, 110), rng) - rng.uniform(0, 1.5)
+        picture += (
+            log_uniform(rng, 0.03, 0.3) * np.tanh(np.logaddexp(0, 3 * shade) / 4) * (1 - picture)
+        )
     if rng.random() < 0.2:
         picture += log_uniform(rng, 0.004, 0.025) * grain(shape, rng.uniform(2, 8), rng)
     y, x = ((np.arange(SIDE_PX, dtype=np.float32) / SIDE_PX - rng.uniform(0.2, 0.8)) for _ in "yx")
@@ -218,7 +225,7 @@ def _photographed(picture: Floats, dark: bool, rng: Generator) -> tuple[Floats, 
     light = 1 - rng.uniform(0, 0.6) * radius**2
     if rng.random() < 0.1:  # the field stop
         light *= ramp(radius - rng.uniform(0.55, 0.8), log_uniform(rng, 0.01, 0.2), 0) * 0.85 + 0.15
-    level = rng.uniform(0.5, 1.02) if dark else rng.uniform(0.03, 0.35)
+    level = rng.uniform(0.5, 1.12) if dark else rng.uniform(0.03, 0.35)
     gain = level if dark else rng.uniform(0.5, 1.3)
     noise = log_uniform(rng, 0.002, 0.025)
     grey = light * (level + (-gain if dark else gain) * picture)
@@ -226,6 +233,9 @@ def _photographed(picture: Floats, dark: bool, rng: Generator) -> tuple[Floats, 
     grey = np.rint(255 * grey.clip(0, 1) ** rng.uniform(0.75, 1.3)).astype(np.uint8)
     if rng.random() < 0.15:
         _letter(grey, rng)
+    if rng.random() < 0.15:
+        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(50, 95))]
+        grey = cv2.imdecode(cv2.imencode(".jpg", grey, quality)[1], cv2.IMREAD_GRAYSCALE)
     return (-1 if dark else 1) * grey.astype(np.float32), noise / gain + 0.004
 
 
