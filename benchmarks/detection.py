@@ -1,18 +1,19 @@
-"""Finding objects in simulated 1360 x 1024 frames, against the paper's chain written plainly.
+"""The default detector's time for a frame, beside the hand-made one of commit 21c11ca.
 
-    python benchmarks/detection.py [FOLDER]
+    python benchmarks/detection.py BASELINE_PYTHON [FOLDER ...]
     python benchmarks/detection.py --memory
 
-Times are processor seconds on one core and include decoding. FOLDER gives other frames to time.
-The baseline uses SciPy and scikit-image, is told the threshold, and takes particles as bright.
+BASELINE_PYTHON has that commit installed, as for twelve_hours.py. Simulated dilute frames of
+1360 x 1024 pixels are timed, then each FOLDER of frames. Times are processor seconds on one core,
+include decoding, and are the better of two turns.
 `--memory` gives the peak memory of a process that analyses 600 frames, then 6,000 (Linux).
 """
 
 import multiprocessing
 import os
+import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -26,8 +27,20 @@ from chordwise.imaging.settings import DetectionSettings, FrameSettings
 from chordwise.simulation.camera import Camera
 from chordwise.simulation.example import SAMPLES
 
-FRAMES, BASELINE_FRAMES = 60, 4
-PAPER = DetectionSettings(detector="published")
+FRAMES = 60
+TIMING = """
+import sys, time
+from pathlib import Path
+from chordwise.imaging.settings import DetectionSettings, FrameSettings
+from chordwise.imaging.{} import detect_objects
+from chordwise.imaging.{} import list_frames
+
+frames = list_frames(Path(sys.argv[1]), FrameSettings())
+detect_objects(frames.isel(frame=slice(3)), DetectionSettings())  # loading is not timed
+start_s = time.process_time()
+detect_objects(frames, DetectionSettings())
+print((time.process_time() - start_s) / frames.sizes["frame"])
+"""
 
 
 def simulate(folder: Path) -> None:
@@ -37,38 +50,14 @@ def simulate(folder: Path) -> None:
         Image.fromarray(pixels).save(folder / f"{index}.jpg", quality=95)
 
 
-def plain_chain(path: Path) -> list[tuple[float, float]]:
-    from scipy import ndimage, signal
-    from skimage import io, measure, morphology
-
-    squares = (np.arange(PAPER.published_window_px) - PAPER.published_window_px // 2) ** 2
-    scaled = (squares[:, None] + squares) / (2 * PAPER.published_sigma_px**2)
-    kernel = (1 - scaled) * np.exp(-scaled)
-    denoised = ndimage.median_filter(io.imread(path), PAPER.published_median_px)
-    edges = signal.fftconvolve(denoised, kernel - kernel.mean(), "same") > 6.9
-    closed = ndimage.binary_closing(edges, morphology.disk(PAPER.published_closing_px))
-    regions = measure.regionprops(measure.label(ndimage.binary_fill_holes(closed)))
-    return [region.centroid for region in regions if region.area >= PAPER.area_limit_px]
-
-
-def speed(folder: Path) -> None:
-    paths = frame_files(folder)[: BASELINE_FRAMES + 1]
-    plain_chain(paths.pop())  # imports are not timed
-    start = time.process_time()
-    for path in paths:
-        plain_chain(path)
-    plain_s = (time.process_time() - start) / len(paths)
-    print(f"plain SciPy and scikit-image  {1000 * plain_s:6.0f} ms a frame")
-    frames = list_frames(folder, FrameSettings())
-    for settings in (PAPER, DetectionSettings()):
-        start, start_wall = time.process_time(), time.perf_counter()
-        detect_objects(frames, settings)
-        frame_s = (time.process_time() - start) / frames.sizes["frame"]
-        one_core_s = time.perf_counter() - start_wall
-        print(f"{settings.detector:29} {1000 * frame_s:6.1f} ms a frame, {plain_s / frame_s:.0f} x")
-    start_wall = time.perf_counter()
-    detect_objects(frames, DetectionSettings(), threads=2)
-    print(f"two cores: {one_core_s / (time.perf_counter() - start_wall):.1f} x one, by the clock")
+def speed(baseline: str, name: str, folder: Path) -> None:
+    commands = [
+        [baseline, "-c", TIMING.format("detect", "frames"), folder],
+        [sys.executable, "-c", TIMING.format("detectors.detect", "frames.folder"), folder],
+    ]
+    turns = [[float(subprocess.check_output(command)) for command in commands] for _ in range(2)]
+    old_ms, new_ms = 1000 * np.min(turns, axis=0)
+    print(f"{name}: {new_ms:.0f} ms a frame against {old_ms:.0f}, {new_ms / old_ms:.2f} times")
 
 
 def peak_mb(folder: Path, cache: Path) -> float:
@@ -92,9 +81,10 @@ def memory(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] in ([], ["--memory"]):
-        with tempfile.TemporaryDirectory() as scratch:
-            simulate(Path(scratch))
-            (memory if sys.argv[1:] else speed)(Path(scratch))
-    else:
-        speed(Path(sys.argv[1]))
+    with tempfile.TemporaryDirectory() as scratch:
+        simulate(Path(scratch))
+        if sys.argv[1] == "--memory":
+            memory(Path(scratch))
+        else:
+            for name, folder in {"simulated": scratch, **{f: f for f in sys.argv[2:]}}.items():
+                speed(sys.argv[1], name, Path(folder))
