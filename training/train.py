@@ -17,7 +17,7 @@ from training.losses import Example, example_of, finder_losses, outliner_losses,
 from training.networks import Finder, Outliner, export
 from training.scenes import scene
 
-STEPS = 11_000
+STEPS = 18_000
 _COOLING_SHARE = 0.35  # of the steps, over which the rate falls to nothing
 _BATCH = 5
 _RECENT_SCENES = 200  # every second step renders a scene, and each draws its batch from the latest
