@@ -19,11 +19,14 @@ DISAGREEMENT = 1.3  # ratio of sizes
 DRIFT, DRIFT_ERRORS, DRIFT_PARTS = 0.05, 5.0, 4
 
 
-def fits_poorly(shares: Floats, fitted: Floats, chords: Floats | float) -> Bools:
-    """Whether neighbouring channels (last axis) share a large misfit, which noise cannot cause."""
+def fits_poorly(shares: Floats, fitted: Floats, chords: Floats | float, tries: int = 1) -> Bools:
+    """Whether neighbouring channels (last axis) share a large misfit, which noise cannot cause.
+
+    Among more `tries`, as in a long run, chance alone gives larger ones.
+    """
     residual = shares - fitted
     shared = (residual[..., 1:] * residual[..., :-1]).sum(axis=-1)
-    by_chance = 3 * np.linalg.norm(fitted, axis=-1) / chords
+    by_chance = np.sqrt(9 + 2 * np.log(tries)) * np.linalg.norm(fitted, axis=-1) / chords
     return shared > np.maximum(POOR_FIT_BEYOND_NOISE**2 * (shares**2).sum(axis=-1), by_chance)
 
 

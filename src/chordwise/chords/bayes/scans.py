@@ -75,7 +75,7 @@ def fit_each_scan(
     with ThreadPoolExecutor(threads) as pool:
         for (scans, _), found in zip(parts, pool.map(fit, parts), strict=True):
             shares, chords = normalised(counts[scans]), found.figures["effective_chords"]
-            poor = fits_poorly(shares, found.fitted, chords)
+            poor = fits_poorly(shares, found.fitted, chords, len(active))
             sized = poor | (chords >= TOO_FEW_CHORDS)
             at_the_top = reaches_the_top(model.size_um, found.volume, edges_um, shares)
             flags[scans] = np.select([~sized, poor, at_the_top, chords < FEWEST_CHORDS], FLAGS, "")
