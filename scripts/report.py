@@ -9,7 +9,8 @@ from chordwise.reports.sample_figures import save_panels
 with running(globals()) as job:
     results = job.read_results()
     recommended = {name: found[0] for name, found in results.items()}
-    save_panels(overlay_panels(recommended), Path(job.output.figures))
+    # A single sample's own section has the same picture.
+    save_panels(overlay_panels(recommended) if len(results) > 1 else [], Path(job.output.figures))
     write_report(
         Path(job.output.page),
         results,

@@ -11,11 +11,14 @@ from chordwise.campaign.live import LiveTrend
 from chordwise.campaign.samples import load_campaign
 from chordwise.campaign.store import write_stage
 from chordwise.chords.bayes.estimator import estimate
-from chordwise.chords.bayes.settings import ProbeSettings
+from chordwise.chords.bayes.settings import ProbeSettings, SeriesSettings
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.core.distribution import bin_edges, normalised, percentile_um
+from chordwise.core.grids import SIZES_UM
 from chordwise.process.trends.selection import select_scans
+from chordwise.process.trends.series import follow_run
 from chordwise.readers.chords.cld import read_cld
+from chordwise.reports.other_measures import other_measures, shape_cases
 from chordwise.reports.tables import TREND_COLUMNS, write_csv
 from chordwise.shape.prior import shape_prior
 from chordwise.shape.settings import ShapeModelSettings
@@ -48,7 +51,8 @@ def run(tmp_path_factory):
     matrices = chord_matrices(cld, prior)
     final = estimate(cld, prior, matrices, ProbeSettings(split_share=0.0), True)
     stored = {"stages/cld": cld, "stages/bayes_prior": prior, "stages/bayes_matrix": matrices}
-    return path.read_text().splitlines(keepends=True), stored | {"bayes": final}
+    stored |= {"bayes": final, "trend": follow_run(cld, prior, matrices, final, SeriesSettings())}
+    return path.read_text().splitlines(keepends=True), stored
 
 
 @pytest.fixture
@@ -87,6 +91,16 @@ def test_new_scans_get_the_latest_shape_from_the_files_ends_alone(
     for row in rows[:NEW]:
         assert float(row["dv50_um"]) == pytest.approx(MEDIAN_UM * np.exp(3 * SPREAD**2), rel=0.1)
         assert float(row["temperature_c"]) == pytest.approx(60 - float(row["time_s"]) / 100)
+        low, high = (float(row[f"growth_length_{end}_um_s"]) for end in ("low", "high"))
+        assert -0.1 < low < high < 0.1 and low < 0.01 and high > -0.01  # the length holds still
+
+
+def test_each_scans_widths_follow_the_shape_that_it_was_fitted_with(run):
+    prior, final, whole = (run[1][name] for name in ("stages/bayes_prior", "bayes", "trend"))
+    cases = shape_cases(whole, whole["used"].values, prior, final)
+    means_um = other_measures(whole, prior, cases)["width number"] @ SIZES_UM
+    assert means_um == pytest.approx(whole["mean_width_um"].values, rel=0.01, nan_ok=True)
+    assert means_um[[50, -50]] == pytest.approx(MEDIAN_UM * np.array([0.8, 0.3]), rel=0.12)
 
 
 def test_a_later_export_keeps_the_runs_clock(tmp_path, run, trend):

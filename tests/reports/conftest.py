@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,7 +7,7 @@ from chordwise.core.distribution import size_coordinates, size_result
 from chordwise.core.provenance import Provenance
 from chordwise.reports.campaign_report import write_report
 from chordwise.reports.figures.sizes import overlay_panels
-from chordwise.reports.plot_data import TREND_DATA, trend_data
+from chordwise.reports.plot_data import write_plot_data
 from chordwise.reports.sample_figures import save_panels
 
 EDGES_UM = np.geomspace(1, 3000, 81)
@@ -63,14 +61,13 @@ def made_up_trend():
 
 @pytest.fixture(scope="session")
 def write_made_up_report():
-    """Each sample is its result, and what `trend_data` takes. Samples get no still pictures."""
+    """Each sample is its result, then any trend, objects and prior. It gets no still pictures."""
 
     def write(folder, samples, notes=None):
-        for name, (_, *run) in samples.items():
+        for name, (result, *run) in samples.items():
             save_panels([], folder / name / "figures")
             Provenance().save_in(folder / name / "figures")
-            if run:
-                (folder / name / "figures" / TREND_DATA).write_text(json.dumps(trend_data(*run)))
+            write_plot_data(folder / name / "figures", [result], *run)
         results = {name: [found[0]] for name, found in samples.items()}
         save_panels(overlay_panels({n: r[0] for n, r in results.items()}), folder / "figures")
         overridden = dict.fromkeys(samples, ())

@@ -9,8 +9,12 @@ import pytest
 import xarray as xr
 from PIL import Image
 
+from chordwise.core.grids import log_normal_ratios
 from chordwise.process.trends.periods import Period, RunClock, within
 from chordwise.reports.live_page import LivePage
+from chordwise.reports.plot_data import trend_data
+from chordwise.shape.prior import shape_prior
+from chordwise.shape.settings import ShapeModelSettings
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 SCANS = 21_600
@@ -46,9 +50,11 @@ def report(tmp_path_factory, trend, made_up_trend, made_up_result, write_made_up
         | {"frame_index": ("object", range(12))},
         attrs={"folder": str(folder)},
     )
+    needles = shape_prior(None, 0.25, ShapeModelSettings())
+    needles["aspect_probability"][:] = log_normal_ratios(np.log([0.25]), spread=0)[0]
     samples = {
-        "first": (made_up_result(170), trend, objects),
-        ODD_NAME: (made_up_result(320), made_up_trend(200, 9000)),
+        "first": (made_up_result(170), trend, objects, needles),
+        ODD_NAME: (made_up_result(320, within=0.9), made_up_trend(200, 9000)),
     }
     return write_made_up_report(folder, samples, {"first": ODD_NOTE})
 
@@ -117,6 +123,9 @@ def test_pointing_gives_the_values_the_distribution_and_the_frame(open_page, rep
     assert float(values["°C"]) == pytest.approx(60 - 365 / 20, abs=0.2)
     assert median_drawn_um(page, "moment") == pytest.approx(50 + 365 / 6, rel=0.02)
     assert "02:00:00 (360 min)" in page.inner_text("#frames")
+    for measure, over_length in (("width", 0.25), ("equivalent", 0.25 ** (2 / 3))):  # spheroids
+        page.select_option("#moment-measure", measure)
+        assert median_drawn_um(page, "moment") == pytest.approx(111 * over_length, rel=0.02)
     move_to(page, 90)
     assert "no sizes; probe out of the slurry" in page.inner_text("#pointed")
 
@@ -147,7 +156,7 @@ def test_batches_overlay_and_distributions_switch(open_page, report):
     move_to(page, 240)
     values = legend(page)
     assert float(values["first: dv50"]) == pytest.approx(90, abs=1)
-    assert float(values[f"{ODD_NAME}: dv50"]) == pytest.approx(240, abs=1)
+    assert float(values[f"{ODD_NAME} (do not use): dv50"]) == pytest.approx(240, abs=1)
     for quantity in page.eval_on_selector("#quantity", "s => [...s.options].map(o => o.value)"):
         page.select_option("#quantity", quantity)
 
@@ -158,6 +167,7 @@ def test_batches_overlay_and_distributions_switch(open_page, report):
     page.select_option("#measure", "width")
     assert median_drawn_um(page, "distributions") == pytest.approx(170 / 4, rel=0.01)
     page.select_option("#measure", "equivalent")
+    assert median_drawn_um(page, "distributions") == pytest.approx(170 / 4 ** (2 / 3), rel=0.01)
     assert ODD_NAME in page.inner_text("#lacking")
 
 
@@ -194,7 +204,7 @@ def test_a_watched_page_follows_the_run_and_keeps_the_zoom(
     drag(page, 10, 20)
     zoomed = shown_range(page)
     page.evaluate("window.neverReloaded = true")
-    live.show({"a": made_up_trend(50, 905).drop_dims("event").isel(newest)})
+    live.show({"a": trend_data(made_up_trend(50, 905).drop_dims("event").isel(newest))})
     wait_for_scans(905)
     assert shown_range(page) == zoomed and page.evaluate("window.neverReloaded")
     assert page.is_visible(".live")

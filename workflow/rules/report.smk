@@ -1,4 +1,8 @@
 notes_of_samples = lambda _: {name: sample.row.notes for name, sample in plan.samples.items()}
+# Their distributions are stored by length, and need the prior's shapes to give widths.
+has_lengths_alone = lambda sample: sample.has_trend or (
+    sample.has_shapes and not (sample.row.cld or sample.row.images_right or sample.is_single)
+)
 COMPARISONS = plan.each("results/{sample}/reference.nc", lambda sample: sample.row.reference)
 
 plan.targets += [
@@ -57,6 +61,7 @@ rule sample_figures:
         trend=plan.where(lambda sample: sample.has_either_trend, "results/{sample}/trend.nc"),
         objects=plan.where(lambda sample: sample.row.images, stage("objects")),
         shapes=plan.where(lambda sample: sample.has_shapes, stage("shapes")),
+        prior=plan.where(has_lengths_alone, stage("bayes_prior")),
     output:
         report(
             directory("results/{sample}/figures"),
@@ -70,7 +75,7 @@ rule sample_figures:
         log_of("sample_figures"),
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4 if len(plan.samples) == 1 else 1
     resources:
         mem_mb=2000,
         runtime=10,

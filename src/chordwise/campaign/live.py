@@ -5,7 +5,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from chordwise.campaign.patterns import matching_files
@@ -16,13 +18,18 @@ from chordwise.campaign.store import open_stage
 from chordwise.core.atomic import replacing
 from chordwise.core.errors import InputError
 from chordwise.process.trends.conditions import with_conditions
+from chordwise.process.trends.growth import SIDES, growth_rates
 from chordwise.process.trends.newest import along_scans, as_read, follow_newest, scans_after
 from chordwise.process.trends.periods import Period
+from chordwise.process.trends.series import _sharing
 from chordwise.readers.chords.cld import read_cld
 from chordwise.readers.logs.process_log import read_log
+from chordwise.reports.other_measures import shape_cases
+from chordwise.reports.plot_data import trend_data
 from chordwise.reports.tables import csv_text, trend_rows
 
 TREND = "results/{sample}/trend.csv"
+MEANS = [f"mean_{side}_{what}" for side in SIDES for what in ("um", "error")]
 HEAD_BYTES, TAIL_BYTES = 1 << 15, (1 << 15, 1 << 20)
 
 
@@ -34,6 +41,8 @@ class LiveTrend:
         names = (stage("cld"), stage("bayes_prior"), stage("bayes_matrix"), result("bayes"))
         cld, *self._fitted = (open_stage(folder / n.format(sample=sample.row.name)) for n in names)
         self._scans = as_read(cld)
+        whole = open_stage(folder / TREND.format(sample=sample.row.name).replace(".csv", ".nc"))
+        self._means = whole[MEANS]
         self.added: xr.Dataset | None = None
 
     def extend(self) -> bool:
@@ -51,11 +60,24 @@ class LiveTrend:
             rows = follow_newest(
                 scans, count, prior, matrices, final, period, settings.scans, settings.series
             )
-            rows = self._with_temperature(rows)
+            means = along_scans(self._means, rows[MEANS])
+            rows = self._with_temperature(rows.assign(self._growth(means, count)))
+            cases = shape_cases(means, np.isfinite(means["mean_length_um"].values), prior, final)
+            rows["shape_case"] = "scan", cases[-count:]
             self._append(rows)
-            self._scans = scans
+            self._scans, self._means = scans, means
             self.added = rows if self.added is None else along_scans(self.added, rows)
         return True
+
+    def plotted(self) -> dict[str, Any]:
+        return {} if self.added is None else trend_data(self.added, prior=self._fitted[0])
+
+    def _growth(self, means: xr.Dataset, count: int) -> dict[str, xr.Variable]:
+        """The rates of the last `count` scans, as far as the run has shown them."""
+        settings = self._sample.settings.series
+        sharing = _sharing(self._fitted[0], settings)
+        rates = xr.Dataset(growth_rates(means, settings.growth_window_scans, sharing))
+        return {str(name): rate.variable[-count:] for name, rate in rates.items()}
 
     def _with_temperature(self, rows: xr.Dataset) -> xr.Dataset:
         if (path := self._sample.row.log) is None:

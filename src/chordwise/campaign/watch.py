@@ -97,7 +97,7 @@ class Watch:
         self._say("Watching for new data. Ctrl-C stops.")
 
     def _show(self) -> None:
-        self._page.show({n: t.added for n, t in self._trends.items() if t.added is not None})
+        self._page.show({n: t.plotted() for n, t in self._trends.items() if t.added is not None})
 
 
 class _Inputs:

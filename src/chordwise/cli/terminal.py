@@ -6,7 +6,13 @@ from typing import Any
 import click
 
 from chordwise.reports.numbers import three_figures, with_limits
-from chordwise.reports.warning_codes import CHECK, DO_NOT_USE, ROUTINE, classify
+from chordwise.reports.warning_codes import (
+    CHECK,
+    DO_NOT_USE,
+    ROUTINE,
+    classify,
+    in_order_of_gravity,
+)
 
 _SIZES = ("dn50_um", "dv10_um", "dv90_um", "aspect_ratio")
 _COLOURS = {ROUTINE: None, CHECK: "yellow", DO_NOT_USE: "red"}
@@ -42,5 +48,5 @@ def show_results(rows: Sequence[Mapping[str, Any]]) -> None:
             reason, advice = row["verdict_reason"], row["verdict_advice"]
             click.echo(f"{row['sample']} ({row['verdict']}): {reason} {advice}")
     for row in recommended:
-        for message in filter(None, row["warnings"].split(" | ")):
+        for message in in_order_of_gravity(filter(None, row["warnings"].split(" | "))):
             warn_about(row["sample"], message)

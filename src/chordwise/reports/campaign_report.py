@@ -10,10 +10,10 @@ from chordwise.core.caveats import warnings_of
 from chordwise.core.methods import TITLES
 from chordwise.reports.html import embedded_panels, write_page
 from chordwise.reports.origins import origins_of, sections_in, software_versions
-from chordwise.reports.plot_data import TREND_DATA, distribution_data
+from chordwise.reports.plot_data import PLOT_DATA
 from chordwise.reports.tables import summary_rows
 from chordwise.reports.verdicts import reference_misses
-from chordwise.reports.warning_codes import classify
+from chordwise.reports.warning_codes import DO_NOT_USE, classify, in_order_of_gravity
 
 # With two shapes, the one-shape sizes are not the answer.
 LEADING_SECTIONS = ("two_shapes_figures",)
@@ -31,7 +31,9 @@ def write_report(
 ) -> None:
     """The figures come from the folders beside `path`, and from the optional stages' `sections`."""
     folder, samples = path.parent, []
+    plotted: dict[str, list[dict[str, object]]] = {"trends": [], "distributions": []}
     for name, found in results.items():
+        rows = summary_rows(name, found, comparisons.get(name))
         own = sections_in(folder / name, sections)
         leading = [section for section in own if section.name in LEADING_SECTIONS]
         others = [section for section in own if section not in leading]
@@ -39,27 +41,22 @@ def write_report(
             {
                 "name": name,
                 "notes": notes.get(name, ""),
-                "rows": summary_rows(name, found, comparisons.get(name)),
+                "rows": rows,
                 "reference": _agreement(found[0], comparisons.get(name)),
-                "warnings": warnings_of(found[0]),
+                "warnings": in_order_of_gravity(warnings_of(found[0])),
                 "other_warnings": _other_warnings(found),
                 "leading": embedded_panels(*leading),
                 "panels": embedded_panels(folder / name / "figures", *others),
             }
         )
-    trends = {name: folder / name / "figures" / TREND_DATA for name in results}
+        label = {"name": name, "void": rows[0]["verdict"] == DO_NOT_USE}
+        for kind, data in json.loads((folder / name / "figures" / PLOT_DATA).read_bytes()).items():
+            plotted[kind].append(label | data)
     write_page(
         "report.html",
         path,
         samples=samples,
-        plotted={
-            "trends": [
-                {"name": name, **json.loads(file.read_bytes())}
-                for name, file in trends.items()
-                if file.exists()
-            ],
-            "distributions": [{"name": n, **distribution_data(r[0])} for n, r in results.items()],
-        },
+        plotted=plotted,
         overview=embedded_panels(folder / "figures"),
         closing=embedded_panels(*sections_in(folder, sections)),
         origins=origins_of(folder, results, sections, overridden),

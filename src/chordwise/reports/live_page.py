@@ -10,12 +10,11 @@ import zlib
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
-import xarray as xr
 from jinja2.utils import htmlsafe_json_dumps
 
 from chordwise.core.atomic import write_text
-from chordwise.reports.plot_data import trend_data
 
 NEWS = ".live.js"
 _ADDED = re.compile(r'<script id="live">.*?</script>', re.DOTALL)
@@ -30,12 +29,13 @@ class LivePage:
         self._page, self._made = self._plain(), time.strftime("%H:%M:%S")
         self._edition = zlib.crc32(self._page.encode())
 
-    def show(self, added: Mapping[str, xr.Dataset]) -> None:
-        """`added` are each series' rows since then. An open page takes them without reloading."""
+    def show(self, added: Mapping[str, Mapping[str, Any]]) -> None:
+        """`added` is the `trend_data` of each series' newer rows. An open page just takes them."""
         if not self._page:
             return
-        trends = [{"name": name, **trend_data(rows)} for name, rows in added.items()]
-        news = htmlsafe_json_dumps({"edition": self._edition, "made": self._made, "trends": trends})
+        trends = [{"name": name, **data} for name, data in added.items()]
+        times = {"made": self._made, "updated": time.strftime("%H:%M:%S")}
+        news = htmlsafe_json_dumps({"edition": self._edition, **times, "trends": trends})
         script = (files("chordwise.reports") / "templates/live.js").read_text(encoding="utf-8")
         before, end, after = self._page.rpartition("</body>")
         follower = f'<script id="live">{script}followRun("{NEWS}", {news});</script>'

@@ -1,7 +1,9 @@
 """A sample's figures, saved as files beside an index of their captions."""
 
 import json
+import sys
 from collections.abc import Iterable, Iterator, Sequence
+from multiprocessing import get_context
 from pathlib import Path
 
 import xarray as xr
@@ -36,10 +38,27 @@ def sample_panels(
     yield from published_panels(results)
 
 
-def save_panels(panels: Iterable[Panel], folder: Path) -> None:
-    index = []
+def save_panels(panels: Iterable[Panel], folder: Path, cores: int = 1) -> None:
+    panels = list(panels)
+    # Windows cannot fork, and macOS cannot safely. Starting afresh would take as long as drawing.
+    cores = cores if sys.platform == "linux" else 1
+    own, *shares = (panels[first::cores] for first in range(cores))
+    helpers = [get_context("fork").Process(target=_save, args=(share, folder)) for share in shares]
+    for helper in helpers:
+        helper.start()
+    try:
+        _save(own, folder)
+    finally:
+        for helper in helpers:
+            helper.join()
+    for helper, share in zip(helpers, shares, strict=True):
+        if helper.exitcode:
+            _save(share, folder)  # so that its error is raised here
+    index = [{k: v for k, v in vars(panel).items() if k != "figure"} for panel in panels]
+    write_text(folder / INDEX, json.dumps(index, indent=1))
+
+
+def _save(panels: Sequence[Panel], folder: Path) -> None:
     for panel in panels:
         save_figure(panel.figure, folder / panel.file_name)
         save_as_svg(panel.figure, (folder / panel.file_name).with_suffix(".svg"))
-        index.append({key: value for key, value in vars(panel).items() if key != "figure"})
-    write_text(folder / INDEX, json.dumps(index, indent=1))

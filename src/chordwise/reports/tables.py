@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,7 @@ PARTICLE_COLUMNS = (
     *("equivalent_diameter_um", "circularity", "solidity", "edge_weight"),
     *("descriptor_length_um", "descriptor_aspect_ratio"),
 )
-ROWS_AT_ONCE = 5000
+ROWS_AT_ONCE = 2000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -143,16 +144,27 @@ def csv_text(rows: Iterable[Mapping[str, Any]], header: Sequence[str] = ()) -> s
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([header] if header else [])
-    for index, row in enumerate(rows):
-        if index == 0 and not header:
-            writer.writerow(row)
-        writer.writerow(map(_cell, row.values()))
+    rows = iter(rows)
+    while some := list(islice(rows, ROWS_AT_ONCE)):
+        if not text.tell():
+            writer.writerow(some[0])
+        columns = zip(*(row.values() for row in some), strict=True)
+        writer.writerows(zip(*map(_cells, columns), strict=True))
     return text.getvalue()
 
 
 def as_typed(cell: str) -> str:
     """Text from a result table, without the mark that keeps a spreadsheet from running it."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def _cells(column: tuple[Any, ...]) -> Iterable[Any]:
+    """A column of ordinary numbers is formatted in one go, which a long run's million need."""
+    if set(map(type, column)) == {float}:
+        text = ",".join(["%.6g"] * len(column)) % column
+        if not (abs(np.fromiter(column, float, len(column))) >= 1e5).any():
+            return text.replace("nan", "").split(",")
+    return map(_cell, column)
 
 
 def _cell(value: Any) -> Any:

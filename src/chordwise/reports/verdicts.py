@@ -1,9 +1,11 @@
 """Whether a result can be trusted: reliable, check, or do not use."""
 
 import math
+from collections.abc import Iterator
 
 import xarray as xr
 
+from chordwise.chords.response_priors import OPTICAL
 from chordwise.core.caveats import warnings_of
 from chordwise.core.methods import PUBLISHED
 from chordwise.reports.numbers import three_figures
@@ -21,6 +23,9 @@ LARGEST_RELIABLE_ERROR = 0.15  # of dv50, wherever in its interval the truth lie
 WIDEST_USABLE_FACTOR = 3.0  # from one end of that interval to the other
 # The interval from frames alone covers only chance. They also lose large and faint particles.
 BIAS_OF_FRAMES_ALONE = 0.07
+# Below this, a refractive index that is a little off can fit as well and move dv50 by a fifth.
+INDEX_MATTERS_BELOW_UM = 10.0
+PROVISOS = ("rests-on-pixel-size", "fines-in-doubt")  # routine, but said with the verdict
 VERDICT_COLUMNS = ("verdict", "verdict_reason", "verdict_advice", "warning_codes")
 
 
@@ -30,8 +35,8 @@ def verdict_cells(findings: list[Finding]) -> dict[str, str]:
     main = gravest_first(findings)[0] if findings else None
     if main and main.severity != ROUTINE:
         cells = main.severity, main.reason, main.advice
-    elif fines := next((f for f in findings if f.code == "fines-in-doubt"), None):
-        cells = RELIABLE, fines.reason, fines.advice
+    elif provisos := [f for code in PROVISOS for f in findings if f.code == code]:
+        cells = RELIABLE, provisos[0].reason, " ".join(dict.fromkeys(f.advice for f in provisos))
     else:
         cells = RELIABLE, f"The interval of dv50 is within {100 * LARGEST_RELIABLE_ERROR:g} %.", ""
     return dict(zip(VERDICT_COLUMNS, (*cells, codes), strict=True))
@@ -44,6 +49,7 @@ def findings_of(result: xr.Dataset, comparison: xr.Dataset | None = None) -> lis
         advice = "Check that both are of the same material, and see the report's comparison."
         reason = f"Differs from the reference: {missed}."
         findings.append(Finding("reference-differs", CHECK, reason, advice))
+    findings += _of_unchecked_inputs(result)
     return findings + _of_the_interval(result, findings)
 
 
@@ -56,6 +62,17 @@ def reference_misses(comparison: xr.Dataset, method: str) -> str:
         for quantity, difference, tolerance in zip(*columns, strict=True)
         if abs(difference) > tolerance
     )
+
+
+def _of_unchecked_inputs(result: xr.Dataset) -> Iterator[Finding]:
+    """What the user gave, where the sizes follow it and no data could show that it is wrong."""
+    method, shapes = result.attrs["method"], result.attrs.get("shape_source")
+    if method == "diffraction" and result["dv50_um"] < INDEX_MATTERS_BELOW_UM:
+        reason = f"Sizes below {INDEX_MATTERS_BELOW_UM:g} um rest on the refractive index."
+        yield Finding("rests-on-index", CHECK, reason, "Confirm diffraction.particle_index.")
+    if method == "bayes" and shapes == "measured" and result.get("response_kind") == OPTICAL:
+        reason = "The sizes follow the camera's scale, which these chords cannot confirm."
+        yield Finding("rests-on-pixel-size", ROUTINE, reason, "Be sure of pixel_size_um.")
 
 
 def _of_the_interval(result: xr.Dataset, others: list[Finding]) -> list[Finding]:

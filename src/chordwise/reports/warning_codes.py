@@ -2,10 +2,12 @@
 
 That table knows a warning by its opening `words`, or by words anywhere in it if they start with *.
 Where several fit, opening words win, and then the longest. Its rows go from the gravest down.
+An `advice` of * stands for the warning's own last sentence, where the remedy depends on the case.
 """
 
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -33,7 +35,8 @@ def classify(message: str) -> Finding:
         return Finding("other", CHECK, _first(message, r"\. "), "Read the warning in full.")
     opens, *_, row = max(fitting, key=lambda found: found[:2])
     reason = _first(message, r"[.:] " if opens else r"\. ")
-    return Finding(row["code"], row["severity"], reason, row["advice"])
+    advice = message.rpartition(". ")[2] if row["advice"] == "*" else row["advice"]
+    return Finding(row["code"], row["severity"], reason, advice)
 
 
 def gravest_first(findings: list[Finding]) -> list[Finding]:
@@ -41,6 +44,10 @@ def gravest_first(findings: list[Finding]) -> list[Finding]:
     return sorted(
         findings, key=lambda f: (-SEVERITIES.index(f.severity), places.get(f.code, len(places)))
     )
+
+
+def in_order_of_gravity(messages: Iterable[str]) -> list[str]:
+    return sorted(messages, key=lambda message: -SEVERITIES.index(classify(message).severity))
 
 
 @cache

@@ -12,7 +12,7 @@ _UNITS = {"_um_s": "µm/s", "_um2": "µm²", "_um": "µm", "_s": "s", "_c": "°C
 _COUNT_BAND = re.compile(r"counts_(.*)_um")
 # A sample may be called 007, and a note may be 1e5.
 _ALWAYS_TEXT = ("sample", "notes")
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+_NUMBER = r"-?+[0-9]++(?:\.[0-9]++)?+(?:e[-+]?[0-9]++)?+"
 _CLOCK = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d"
 
 Table = dict[str, Sequence[str]]
@@ -52,7 +52,7 @@ def with_unit(name: str) -> str:
 
 def _read(path: Path) -> Table:
     with path.open(encoding="utf-8-sig", newline="") as file:
-        return {name: cells for name, *cells in zip(*csv.reader(file), strict=True)}
+        return {cells[0]: cells[1:] for cells in zip(*csv.reader(file), strict=True)}
 
 
 def _stacked(paths: Sequence[Path]) -> Table:
@@ -70,6 +70,6 @@ def _column(name: str, cells: Sequence[str]) -> Column:
     kinds: dict[Kind, str] = {"number": _NUMBER, "time": _CLOCK, "truth": "true|false"}
     lines = "\n".join(cells) + "\n"
     for kind, pattern in kinds.items():
-        if name not in _ALWAYS_TEXT and re.fullmatch(f"(?:(?:{pattern})?\n)*+", lines):
+        if name not in _ALWAYS_TEXT and re.fullmatch(f"(?:(?:{pattern})?+\n)*+", lines):
             return Column(with_unit(name), kind, cells)
     return Column(with_unit(name), "text", cells if name == "notes" else list(map(as_typed, cells)))

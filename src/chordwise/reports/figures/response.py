@@ -28,7 +28,7 @@ def response_panel(result: xr.Dataset, results: Sequence[xr.Dataset]) -> Panel:
     pieces.stairs(100 * reported, EDGES_UM, fill=True, color=canvas.BLUE)
     pieces.axvline(chord_um, color=canvas.INK, linestyle=":")
     log_size_axis(pieces, "Reported chord", 1, 3 * max(chord_um, 3))
-    pieces.set(title=f"What the probe makes of a {chord_um:g} µm chord", ylabel="% of its counts")
+    pieces.set(title=f"How a chord of {chord_um:g} µm is reported", ylabel="% of its counts")
 
     draw_distribution(sensors, result, "volume_fraction", canvas.BLUE, "Reported")
     alone = {"Chords alone, as if whole": (result, "whole_chords_volume_fraction", canvas.RED)}

@@ -15,7 +15,7 @@ from chordwise.reports.figures.canvas import Panel, new_figure, plain_log_ticks
 from chordwise.reports.figures.sizes import per_decade
 from chordwise.reports.tables import Row, event_rows
 
-MOST_COLUMNS = 1500
+MOST_COLUMNS = 800
 BANDS = {
     "counts_below_10_um": "< 10 µm",
     "counts_10_100_um": "10–100 µm",
@@ -153,7 +153,8 @@ def _event_table(events: list[Row]) -> list[list[str]]:
         ]
         for event in events
     ]
-    return [["Event", "Scan", "Clock", "Time (min)", "Temperature (°C)"], *rows] if rows else []
+    columns = zip(["Event", "Scan", "Clock", "Time (min)", "Temperature (°C)"], *rows, strict=True)
+    return list(map(list, zip(*(cells for cells in columns if any(cells[1:])), strict=True)))
 
 
 def _heat_map(trend: xr.Dataset) -> Panel:

@@ -24,7 +24,7 @@ function followRun(address, atFirst) {
       return location.reload();
     }
     banner.hidden = false;
-    banner.textContent = `Live. New scans join the trend as they come, and are provisional. The rest of the page is from ${news.made}.`;
+    banner.textContent = `Live. New scans join the trend as they come, and are provisional${news.trends.length ? ` (the latest came at ${news.updated})` : ""}. The rest of the page is from ${news.made}.`;
     draw(news);
   };
 

@@ -14,6 +14,27 @@ function unpack(text, Kind = Float32Array) {
   return Array.from(new Kind(bytes.buffer), (value) => (Number.isFinite(value) ? value : null));
 }
 
+// For each measure and weight, a list of curves with `edges_um` and `shares`.
+function unpackShares(packed) {
+  return Object.fromEntries(Object.entries(packed).map(([key, [edges, text]]) => {
+    const edges_um = unpack(edges), bins = edges_um.length - 1, all = unpack(text, Uint16Array);
+    const curve = (_, row) => ({ edges_um, shares: all.slice(row * bins, (row + 1) * bins).map((v) => v / 65535) });
+    return [key, Array.from({ length: all.length / bins }, curve)];
+  }));
+}
+
+// A sample has the same look in every plot, and a verdict that voids it goes with its name.
+function styled(sample) {
+  const index = plotted.distributions.findIndex(({ name }) => name === sample.name);
+  return {
+    ...sample,
+    title: sample.name + (sample.void ? " (do not use)" : ""),
+    colour: COLOURS[index % COLOURS.length],
+    dash: [[], [8, 4], [2, 3]][Math.floor(index / COLOURS.length) % 3],
+    shares: unpackShares(sample.shares),
+  };
+}
+
 const figures = (value) => (value == null ? "–" : String(Number(value.toPrecision(3))));
 
 // Users' text is only ever set as text.
@@ -39,8 +60,6 @@ function samplePicker(id, samples, atFirst, redraw) {
   const known = view[id]?.filter((name) => samples.some((sample) => sample.name === name));
   const ticked = () => samples.filter((_, index) => boxes[index].checked);
   const boxes = samples.map((sample, index) => {
-    sample.colour = COLOURS[index % COLOURS.length];
-    sample.dash = [[], [8, 4], [2, 3]][Math.floor(index / COLOURS.length) % 3];
     const checked = known?.length ? known.includes(sample.name) : index < atFirst;
     const box = element("input", "", { type: "checkbox", checked });
     box.style.accentColor = sample.colour;
@@ -49,7 +68,7 @@ function samplePicker(id, samples, atFirst, redraw) {
       remember({ [id]: ticked().map((one) => one.name) });
       redraw();
     });
-    const label = element("label", sample.name);
+    const label = element("label", sample.title);
     label.prepend(box);
     byId(id).append(label);
     return box;
@@ -131,15 +150,14 @@ function plotDistributions(box, curves, { label, weight, cumulative, height, ran
 }
 
 function compareSamples() {
-  const samples = plotted.distributions;
+  const samples = plotted.distributions.map(styled);
   const ticked = samplePicker("compared", samples, 12, redraw);
   function redraw() {
     const measure = byId("measure"), weight = byId("weight").value, key = `${measure.value} ${weight}`;
     const curves = ticked().filter((sample) => sample.shares[key]).map((sample) => ({
       ...sample,
-      name: sample.name + (sample.spheres ? " (spheres)" : ""),
-      edges_um: unpack(sample.edges_um),
-      shares: unpack(sample.shares[key]),
+      ...sample.shares[key][0],
+      name: sample.title + (sample.spheres ? " (spheres)" : ""),
     }));
     const lacking = ticked().filter((sample) => !sample.shares[key]).map((sample) => sample.name);
     byId("lacking").textContent = lacking.length ? `Only lengths are known for: ${lacking.join(", ")}.` : "";

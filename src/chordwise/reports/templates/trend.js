@@ -5,8 +5,9 @@ const QUANTITIES = {
   sizes: { axis: "Length (µm)", lines: { dv50_um: "dv50", dv90_um: "dv90", dv10_um: "dv10", dn50_um: "dn50" }, band: "dv50_#_um" },
   dv50: { axis: "dv50 (µm)", lines: { dv50_um: "dv50" }, band: "dv50_#_um" },
   dn50: { axis: "dn50 (µm)", lines: { dn50_um: "dn50" }, band: "dn50_#_um" },
+  means: { axis: "Mean by number (µm)", lines: { mean_length_um: "length", mean_width_um: "width" } },
   shape: { axis: "Aspect ratio", lines: { aspect_ratio: "aspect ratio" } },
-  growth: { axis: "Growth in length (µm/min)", lines: { growth_length_um_s: "growth" }, band: "growth_length_#_um_s", factor: 60 },
+  growth: { axis: "Growth (µm/min)", lines: { growth_length_um_s: "in length", growth_width_um_s: "in width" }, band: "growth_length_#_um_s", factor: 60 },
   counts: { axis: "Chords per scan", lines: { counts: "chords" } },
   chord: { axis: "Square-weighted mean chord (µm)", lines: { chord_mean_sq_um: "mean chord" } },
 };
@@ -14,23 +15,13 @@ const LINE_COLOURS = [COLOURS[0], COLOURS[5], COLOURS[4], COLOURS[2]], LINE_DASH
 const TEMPERATURE_COLOUR = COLOURS[3];
 
 function unpackRun(packed) {
-  const edges_um = unpack(packed.edges_um), bins = edges_um.length - 1;
-  const rows = (text) => {
-    const all = unpack(text, Uint16Array);
-    return Array.from({ length: all.length / bins }, (_, row) => ({
-      edges_um,
-      shares: all.slice(row * bins, (row + 1) * bins).map((v) => v / 65535),
-    }));
-  };
   return {
-    ...packed,
+    ...styled(packed),
     along: unpack(packed.along, Float64Array),
     curves: Object.fromEntries(Object.entries(packed.curves).map(([name, text]) => [name, unpack(text)])),
     used: unpack(packed.used, Uint8Array),
     flag: unpack(packed.flag, Uint16Array).map((index) => packed.flags[index]),
     shares_at: unpack(packed.shares_at, Float64Array),
-    volume: rows(packed.shares.volume),
-    number: rows(packed.shares.number),
   };
 }
 
@@ -38,7 +29,8 @@ function unpackRun(packed) {
 function extended(run, added) {
   const joined = (name) => [name, run[name].concat(added[name])];
   const curves = Object.entries(run.curves).map(([name, values]) => [name, values.concat(added.curves[name] ?? added.along.map(() => null))]);
-  return { ...Object.fromEntries(["along", "used", "flag", "shares_at", "volume", "number"].map(joined)), curves: Object.fromEntries(curves) };
+  const shares = Object.entries(run.shares).map(([key, rows]) => [key, rows.concat(added.shares[key])]);
+  return { ...Object.fromEntries(["along", "used", "flag", "shares_at"].map(joined)), curves: Object.fromEntries(curves), shares: Object.fromEntries(shares) };
 }
 
 function nearest(sorted, value) {
@@ -71,7 +63,7 @@ function exploreTrends() {
     const { lines, band, factor = 1 } = QUANTITIES[byId("quantity").value], alone = shown.length === 1;
     return shown.map((run) => {
       const values = (name) => run.curves[name]?.map((v) => (v == null ? null : factor * v));
-      const named = (words) => (alone ? words : `${run.name}: ${words}`);
+      const named = (words) => (alone ? words : `${run.title}: ${words}`);
       const drawn = Object.entries(lines).slice(0, alone ? undefined : 1).map(([name, words], index) => ({
         label: named(words), values: values(name), width: index ? 1 : 2,
         stroke: alone ? LINE_COLOURS[index] : run.colour, dash: alone ? [] : run.dash,
@@ -117,7 +109,7 @@ function exploreTrends() {
         ...lines.map(({ values, run, ...line }) => ({
           ...line,
           show: !view.hiddenLines?.includes(line.label),
-          points: line.class ? { show: false } : { size: 4, fill: line.stroke, space: 10 },
+          points: line.class || line.scale ? { show: false } : { size: 4, fill: line.stroke, space: 10 },
           value: (u, _, __, index) => figures(index == null ? null : values[scanAt(run, u.data[0][index])]),
         })),
       ],
@@ -237,17 +229,18 @@ function exploreTrends() {
 
   function pointAt(x) {
     pointedX = toAlong(shown[0], x);
-    const weight = byId("moment-weight").value, words = [], curves = [], frames = [];
+    const measure = byId("moment-measure"), weight = byId("moment-weight").value, key = `${measure.value} ${weight}`;
+    const words = [], curves = [], frames = [];
     for (const run of shown) {
       const scan = scanAt(run, x);
       if (scan < 0) continue;
       const along = run.along[scan], value = (name) => run.curves[name]?.[scan];
-      const sizes = value("dv50_um") == null ? "no sizes" : `dv50 ${figures(value("dv50_um"))} µm` +
+      const sizes = value("dv50_um") == null ? "no sizes" : `dv50 of the length ${figures(value("dv50_um"))} µm` +
         (value("dv50_low_um") == null ? "" : ` (${figures(value("dv50_low_um"))} to ${figures(value("dv50_high_um"))})`);
-      let text = `${run.name} at ${whenText(run, along)}: ${sizes}${run.flag[scan] && `; ${run.flag[scan]}`}.`;
-      if (value("dv50_um") != null) {
+      let text = `${run.title} at ${whenText(run, along)}: ${sizes}${run.flag[scan] && `; ${run.flag[scan]}`}.`;
+      if (value("dv50_um") != null && run.shares[key]) {
         const row = nearest(run.shares_at, along);
-        curves.push({ ...run, ...run[weight][row] });
+        curves.push({ ...run, ...run.shares[key][row] });
         if (run.shares_at[row] !== along) text += ` The distribution is that of ${whenText(run, run.shares_at[row])}.`;
       }
       words.push(element("p", text));
@@ -261,14 +254,14 @@ function exploreTrends() {
     byId("pointed").replaceChildren(...words);
     byId("frames").replaceChildren(...frames);
     // One size axis for the whole run, so that the curve is seen to move.
-    const ranges = shown.map((run) => (run.ranges_um[weight] ??= occupiedRange(run[weight])));
+    const ranges = shown.map((run) => (run.ranges_um[key] ??= occupiedRange(run.shares[key] ?? [])));
     const range_um = [Math.min(...ranges.map(([low]) => low)), Math.max(...ranges.map(([, high]) => high))];
     const cumulative = byId("moment-form").value === "cumulative";
-    plotDistributions(byId("moment"), curves, { label: "Length", weight, cumulative, height: 240, range_um, legend: false });
+    plotDistributions(byId("moment"), curves, { label: measure.selectedOptions[0].textContent, weight, cumulative, height: 240, range_um, legend: false });
   }
 
   for (const id of ["quantity", "time"]) onChoice(id, redraw);
-  for (const id of ["moment-weight", "moment-form"]) onChoice(id, () => pointAt(toX(shown[0], pointedX)));
+  for (const id of ["moment-measure", "moment-weight", "moment-form"]) onChoice(id, () => pointAt(toX(shown[0], pointedX)));
   byId("whole").addEventListener("click", () => zoom(null));
   const asMade = runs.map((run) => ({ ...run }));
   addEventListener("newscans", ({ detail }) => {
