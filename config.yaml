@@ -252,6 +252,8 @@ morphology:
   closed_loop_noise_percent: 1.0
   # Simulates cooling that holds (c - c*) / c* at this value. Null: none
   supersaturation_set_point: null
+  # Standard deviation of the concentrations that this control is given, %
+  supersaturation_noise_percent: 0.1
 
 # A faceted crystal, from a CIF or from a unit cell and its symmetry.
 crystal:

@@ -77,7 +77,7 @@ def test_elongated_silhouettes_match_particle_by_particle_diffraction(habit, sol
     light = diffraction_matrix(patterns, bench, SIZE_EDGES_UM) @ number
     areas = [
         abs(np.sum(np.conj(z := hull @ [1, 1j]) * np.roll(z, -1)).imag) / 2
-        for hull in (solid.silhouette(0.25, tilt, 0) for tilt in solid.attitudes(24)[0])
+        for hull in solid.silhouettes(0.25, *solid.attitudes(24)[:2])
     ]
     lit_um2 = solid.attitudes(24)[2] @ areas * (number @ SIZES_UM**2)
     expected = instrument.intensity(slurry, 30_000, rng)

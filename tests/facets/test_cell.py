@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 from chordwise.core.errors import InputError
 from chordwise.facets.cell import follow_crystal
 from chordwise.facets.rates import with_laws, with_rates
+from chordwise.facets.sizes import sizes_from_solids
 from chordwise.simulation.stereo import CORNERS, StereoCameras, cubic_crystal
 
 TIME_S, POSE = 60.0 * np.arange(24), Rotation.from_rotvec([0.4, 0.9, -0.3])
@@ -59,6 +60,10 @@ def test_the_faces_of_a_box_cannot_be_named_from_outlines(seen, habit):
     found = with_rates(follow_crystal(*views, box, 1.2, 40))
     assert found["growth_um_s"].values == pytest.approx([0.15, 0.1, 0.05], rel=0.05)
     assert "Forms not told apart" in found.attrs["warnings"]
+    last = sizes_from_solids(found, "single")
+    assert last["dn10_um"] == last["dv90_um"] == pytest.approx(sides_um[-1, 0], rel=0.02)
+    assert last["thickness_dn50_um"] == pytest.approx(sides_um[-1, 2], rel=0.04)
+    assert last["dv50_low_um"] < sides_um[-1, 0] < last["dv50_high_um"] < 1.05 * sides_um[-1, 0]
 
 
 def test_too_few_frames_are_refused(seen, alum):

@@ -17,7 +17,9 @@ from chordwise.simulation.stereo import StereoCameras, tumbling_boxes
 def test_a_crystal_that_is_a_box_has_the_chords_of_that_plate(habit, tumbling):
     box = habit((2, 5, 20, 90, 90, 90), "mmm", ((1, 0, 0), (0, 1, 0), (0, 0, 1)))
     settings = ShapeModelSettings(habit="crystal")
-    prior = shape_prior(None, 0.3, settings, tumbling, crystal=crystal_solid(box, settings))
+    solid, (warning,) = crystal_solid(box, settings)
+    assert "BFDH" in warning
+    prior = shape_prior(None, 0.3, settings, tumbling, crystal=solid)
     crystal, plate = (
         Solid.from_attributes(prior.attrs),
         Solid("plate", tumbling, thickness_ratio=0.25),

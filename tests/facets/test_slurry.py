@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.spatial.transform import Rotation
 
 from chordwise.core.errors import InputError
+from chordwise.facets.sizes import sizes_from_solids
 from chordwise.facets.slurry import measure_solids
+from chordwise.process.trends.solid_trend import follow_solids
 from chordwise.reports.facet_tables import crystal_rows
 from chordwise.simulation.stereo import CORNERS, StereoCameras, cubic_crystal, tumbling_boxes
 
@@ -63,3 +66,31 @@ def test_one_view_leaves_the_thickness_of_a_flat_plate_open(seen, habit):
     assert "0 0 1 (100%)" in solids.attrs["warnings"]
     for row in crystal_rows(solids):
         assert np.isnan([row["thickness_um"], row["distance_um (0 0 1)"]]).all()
+
+
+def test_sizes_are_given_although_a_polar_crystal_has_no_fixed_centre(seen, habit):
+    polar = habit((4, 9, 20, 90, 90, 90), "mm2", ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, -1)))
+    sides_um, frames = boxes(4)
+    rows = crystal_rows(measure_solids(*seen(StereoCameras(), frames[:3]), polar, PIXEL_UM, 90))
+    assert {row["state (0 0 1)"] for row in rows} == {"open"}
+    found_um = np.array([[row[side] for side in SIDES] for row in rows])
+    assert (abs(found_um / sides_um[:12] - 1) < [0.02, 0.03, 0.08]).all(axis=1).sum() >= 10
+
+
+def test_a_run_follows_the_solids_and_ends_at_its_summary(seen):
+    sides_um, frames = boxes(5)
+    few = measure_solids(*seen(StereoCameras(), frames), None, PIXEL_UM, 90)
+    # The same crystals over 15 hours, while their lengths alone grow by 0.01 um/s.
+    hours = np.arange(15).repeat(len(sides_um))
+    solids = few.isel(object=np.tile(np.arange(len(sides_um)), 15))
+    solids["time"] = "object", few["time"].values[0] + hours.astype("m8[h]")
+    solids["volume_um3"] = solids["volume_um3"] * (1 + 36 * hours / solids["length_um"])
+    solids["length_um"] = solids["length_um"] + 36 * hours
+    trend = follow_solids(solids, xr.DataArray(np.unique(solids["time"]), dims="frame"))
+    assert trend["growth_length_um_s"].values == pytest.approx(0.01, rel=0.02)
+    assert trend["mean_width_um"].values == pytest.approx(sides_um[:, 1].mean(), rel=0.03)
+    summary = sizes_from_solids(solids, "series")
+    for name in ("dn50_um", "dv10_um", "dv50_um", "aspect_ratio"):
+        assert trend[name][-1] == pytest.approx(float(summary[name]))
+    thickness_um = summary["thickness_number_fraction"].values @ summary["size_um"].values
+    assert thickness_um == pytest.approx(sides_um[:, 2].mean(), rel=0.05)

@@ -57,18 +57,33 @@ def test_attachment_energies_set_the_distances():
     assert crystal.own_axes(sizes)[1] == pytest.approx([12, 5, 2])
 
 
-@pytest.mark.parametrize("symmetry", [SYMBOL, OPERATIONS])
-def test_a_cif_gives_the_habit_of_its_cell_and_space_group(tmp_path, symmetry):
-    (tmp_path / "a.cif").write_text(CIF + symmetry)
+@pytest.mark.parametrize(
+    "text",
+    [
+        CIF + SYMBOL,
+        CIF + OPERATIONS,
+        "data_global\n_journal_year 1990\n_journal_year 1991\n" + CIF + SYMBOL + OPERATIONS,
+        CIF.replace("_cell_", "_cell.") + SYMBOL.replace("P 21/c", "P2(1)/c"),
+    ],
+)
+def test_a_cif_gives_the_habit_of_its_cell_and_space_group(tmp_path, text):
+    (tmp_path / "a.cif").write_text(text)
     found = predict_habit(read_cif(tmp_path / "a.cif"), CrystalSettings())
     assert found.identical(habit(cell=(6, 9, 8, 90, 105, 90), space_group="P2(1)/c"))
     assert found["spacing"].sel(form="0 1 0") == pytest.approx(4.5)
 
 
+def test_a_cif_that_was_reduced_to_p1_is_doubted(tmp_path):
+    (tmp_path / "a.cif").write_text(CIF + SYMBOL.replace("P 21/c", "P 1"))
+    assert "P 1" in predict_habit(read_cif(tmp_path / "a.cif"), CrystalSettings()).attrs["warnings"]
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("not a cif", "cannot be read"),
+        (CIF + SYMBOL.replace("'", ""), "line 8: it cannot be read"),
+        (CIF + OPERATIONS.replace("-x,-y,-z\n", ""), "incomplete"),
+        (CIF + SYMBOL + OPERATIONS.partition("-x,-y")[0], "incomplete"),
         ("data_a\n_cell_length_a 5\n" + SYMBOL, "no complete unit cell"),
         (CIF, "no symmetry"),
         (CIF + SYMBOL.replace("P 21/c", "P n m a"), "does not have the symmetry"),

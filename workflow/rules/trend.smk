@@ -36,6 +36,7 @@ rule image_trend:
     input:
         shapes=stage("shapes"),
         prior=stage("bayes_prior"),
+        solids=plan.where(lambda sample: sample.row.images_right, stage("solids")),
         process_log=plan.where(lambda sample: sample.row.log, stage("log")),
     output:
         dataset="results/{sample}/trend.nc",

@@ -17,8 +17,9 @@ from chordwise.shape.time_windows import clock_warnings
 FEWEST_FRAMES = 5
 CANDIDATES, FOLLOWED, KEY_FRAMES = 64, 16, 15
 HOLD = 1 / np.radians(1.5) ** 2  # the crystal hardly turns from one frame to the next
-# Misfits, in variance over the least: for a tie that the habit settles, and for a rival reading.
-TIED, RIVAL = 1.1, 1.5
+# Misfits, in variance over the least: for a tie that the habit settles, for a rival reading, and
+# for a frame in which a reading has lost the crystal.
+TIED, RIVAL, LOST = 1.1, 1.5, 10.0
 HEIGHT_TOLERANCE_PX, HEIGHT_TOLERANCE_SHARE = 3.0, 0.04
 
 
@@ -63,9 +64,7 @@ def follow_crystal(
     misfit_px = fit.misfit_px(model, views, readings[0])
     good, doubts = judged(misfit_px, views)
     kept = np.flatnonzero(good)
-    fits = readings[0][kept]
-    errors_px = fit.distance_errors_px(model, views[kept], fits)
-    solids = described(model, fits, errors_px, left, chosen[kept], pixel_size_um)
+    solids = described(model, views[kept], readings[0][kept], left, chosen[kept], pixel_size_um)
     first = np.datetime64(left.attrs.get("first_frame_time") or np.nanmin(left["time"].values))
     time_s = (solids["time"].values - first) / np.timedelta64(1, "s")
     rivals_um = pixel_size_um * np.array([reading[kept].distances_px for reading in readings])
@@ -147,7 +146,9 @@ def _readings(model: fit.Model, views: Views) -> list[fit.Fits]:
         starts = fit.search(model, views[anchor : anchor + 1], fit.LIBRARY_POSES // 2, CANDIDATES)
         starts = starts[_distinct(starts.distances_px)[: FOLLOWED // 2]]
         followed += _followed(model, views, starts, anchor)
-    variances = np.array([np.median(fit.misfit_px(model, views, f) ** 2) for f in followed])
+    # Frame by frame: a stray outline then counts against no reading, and losing the crystal does.
+    squares = np.array([fit.misfit_px(model, views, f) ** 2 for f in followed])
+    variances = np.minimum(squares / squares.min(axis=0), LOST).mean(axis=1)
     costs = [np.median(f.cost) for f in followed]
     order = np.lexsort([costs, variances > TIED * variances.min()])
     return [followed[index] for index in order if variances[index] <= RIVAL * variances.min()]

@@ -17,9 +17,11 @@ from chordwise.geometry.polyhedra import Crystal
 LIBRARY_POSES = 768
 # Blur rounds the corners, so the solid is a smaller polyhedron with a skin of this radius.
 BLUR_RADIUS_PX = 2.0
+MOST_BLUR_PX = 5.0  # a skin that is twice as thick is the crystal's own
 HABIT_SPREAD = 1.0  # in ln units: it holds only the distances that the outlines leave open
 REVIVED_DEPTH = 0.01
 RIVAL_COST = 4.0  # a fit that is worse by less is as good, at 95 %
+SETTLED_COST = 0.01  # a step that promises less is not tried
 VALUES_AT_ONCE = 1_000_000
 
 
@@ -77,22 +79,28 @@ def refine(model: Model, views: Views, start: Fits, steps: int, hold: float = 0.
     """Row by row. `hold` is the weight, in 1 / rad^2, that keeps each pose near its start."""
     fits = _revived(model, start)
     square = _normal_equations(model, views, fits, start.poses, hold)
-    damping = np.full(len(views), 1e-3)
+    damping, busy = np.full(len(views), 1e-3), np.arange(len(views))
     for _ in range(steps):
-        curvature, slope = square[:, :-1, :-1], square[:, :-1, -1:]
-        damped = curvature * (1 + damping[:, None, None] * np.eye(slope.shape[1]))
+        curvature, slope = square[busy, :-1, :-1], square[busy, :-1, -1:]
+        damped = curvature * (1 + damping[busy, None, None] * np.eye(slope.shape[1]))
         step = -np.linalg.solve(damped, slope)[..., 0]
+        promising = -(step * slope[..., 0]).sum(axis=1) > SETTLED_COST
+        if not promising.any():
+            break
+        busy, step = busy[promising], step[promising]
+        now = fits[busy]
         trial = Fits(
-            fits.poses @ Rotation.from_rotvec(step[:, :3]).as_matrix(),
-            (fits.cores_px + step[:, 3:-1]).clip(fits.cores_px / 3, fits.cores_px * 3),
-            np.maximum(fits.radius_px + step[:, -1], 0),
-            fits.cost,
+            now.poses @ Rotation.from_rotvec(step[:, :3]).as_matrix(),
+            (now.cores_px + step[:, 3:-1]).clip(now.cores_px / 3, now.cores_px * 3),
+            np.maximum(now.radius_px + step[:, -1], 0),
+            now.cost,
         )
-        tried = _normal_equations(model, views, trial, start.poses, hold)
-        better = tried[:, -1, -1] < square[:, -1, -1]
-        fits = joined([fits, trial])[np.arange(len(better)) + len(better) * better]
-        square[better] = tried[better]
-        damping = np.where(better, damping / 4, np.maximum(damping * 8, 1e-2))
+        tried = _normal_equations(model, views[busy], trial, start.poses[busy], hold)
+        better = tried[:, -1, -1] < square[busy, -1, -1]
+        rows = np.arange(len(views))
+        rows[busy[better]] = len(views) + np.flatnonzero(better)
+        fits, square[busy[better]] = joined([fits, trial])[rows], tried[better]
+        damping[busy] = np.where(better, damping[busy] / 4, np.maximum(damping[busy] * 8, 1e-2))
     return replace(fits, cost=square[:, -1, -1])
 
 
@@ -101,13 +109,40 @@ def misfit_px(model: Model, views: Views, fits: Fits) -> Floats:
     return np.sqrt((_linearised(model, views, fits)[0][..., -1] ** 2).mean(axis=1)) * views.error_px
 
 
-def distance_errors_px(model: Model, views: Views, fits: Fits, hold: float = 0.0) -> Floats:
+def distance_errors_px(model: Model, views: Views, fits: Fits) -> Floats:
     """(row, form): standard errors, which are large for a form that shapes no outline."""
-    square = _normal_equations(model, views, _revived(model, fits), fits.poses, hold)
     forms = len(model.habit)
-    distances = np.column_stack([np.zeros((forms, 3)), np.eye(forms) / 2, np.ones(forms)])
-    variances = np.einsum("fp,rpq,fq->rf", distances, np.linalg.inv(square[:, :-1, :-1]), distances)
-    return np.sqrt(variances * _surplus(views, fits)[:, None])
+    slopes = np.column_stack([np.eye(forms) / 2, np.ones(forms)])
+    return _errors_px(model, views, fits, slopes[None])
+
+
+def unblurred(model: Model, fits: Fits) -> Fits:
+    """With the skin that gives the true sizes.
+
+    Blur rounds an outline's corners and leaves its sides in place. A skin also rounds the solid's
+    edges, which cast those sides, so the fit makes up for that with faces that lie too far out.
+    """
+    blur_px = np.interp(fits.radius_px, np.array([0, 1, 2]) * MOST_BLUR_PX, [0, MOST_BLUR_PX, 0])
+    advance = model.crystal.edge_advance(np.median(fits.cores_px, axis=0))
+    return replace(fits, radius_px=fits.radius_px - blur_px * (1 - 1 / advance))
+
+
+def sides_px(model: Model, fits: Fits) -> tuple[Floats, Floats]:
+    """Each solid's own axes (row, side, 3), and its length, width and thickness along them."""
+    axes, sides = zip(*map(model.crystal.own_axes, fits.cores_px), strict=True)
+    return np.array(axes), np.array(sides) + 2 * fits.radius_px[:, None]
+
+
+def side_errors_px(model: Model, views: Views, fits: Fits, axes: Floats) -> Floats:
+    """(row, side): standard errors of the extents along these axes.
+
+    They can be small where those of the forms are not, as for opposite faces with no fixed centre.
+    """
+    cores_px, rows = _revived(model, fits).cores_px, np.arange(len(views))[:, None]
+    reaches = np.einsum("rsx,rcxf->rscf", axes, model.crystal.corners(cores_px))
+    order = np.einsum("rscf,rf->rsc", reaches, cores_px).argsort(axis=2)
+    far, near = (reaches[rows, np.arange(3), order[..., end]] for end in (-1, 0))
+    return _errors_px(model, views, fits, np.dstack([far - near, np.full((len(views), 3), 2)]))
 
 
 def rival_cost(views: Views, fits: Fits) -> Floats:
@@ -160,6 +195,13 @@ def _screened(library: Floats, one: Views, count: int) -> tuple[Ints, Floats]:
     return best, (overlap / power)[best]
 
 
+def _errors_px(model: Model, views: Views, fits: Fits, slopes: Floats) -> Floats:
+    """Of lengths with these slopes (row, length, unknown) in the cores and the skin's radius."""
+    square = _normal_equations(model, views, _revived(model, fits), fits.poses, 0)
+    covariance = np.linalg.inv(square[:, :-1, :-1])[:, 3:, 3:]
+    return np.sqrt((slopes @ covariance * slopes).sum(axis=2) * _surplus(views, fits)[:, None])
+
+
 def _surplus(views: Views, fits: Fits) -> Floats:
     """The misfit's variance over the expected one, if it is the larger."""
     return np.maximum(fits.cost / (2 * views.shifts.shape[2]), 1)
@@ -183,7 +225,10 @@ def _linearised(model: Model, views: Views, fits: Fits) -> tuple[Floats, Floats]
     furthest = (ways @ corners.swapaxes(1, 2)).argmax(axis=2)
     corners = corners[rows, furthest]
     columns = np.ones((*furthest.shape, len(model.habit) + 5))
-    columns[..., :3] = np.cross(corners, ways)
+    for axis, one, other in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):  # np.cross is slower
+        columns[..., axis] = (
+            corners[..., one] * ways[..., other] - corners[..., other] * ways[..., one]
+        )
     columns[..., 3:-2] = np.einsum("rdx,rdxf->rdf", ways, forms[rows, furthest])
     columns[..., -1] = np.einsum("rdx,rdx->rd", ways, corners) - views.reach_px
     columns[..., -1] += fits.radius_px[:, None]

@@ -15,13 +15,17 @@ FLAT_BELOW, TUMBLING_ABOVE = 0.15, 0.35
 THICKEST_PLATE = 0.75  # thickness / width; the habits of rods serve thicker ones
 
 
-def crystal_solid(habit: xr.Dataset | None, settings: ShapeModelSettings) -> Solid | None:
-    """The model particle of `shape_model.habit: crystal`, and None for any other habit."""
+def crystal_solid(
+    habit: xr.Dataset | None, settings: ShapeModelSettings
+) -> tuple[Solid | None, list[str]]:
+    """The model particle of `shape_model.habit: crystal`, or None for any other, and warnings."""
     if settings.habit != "crystal" or habit is None:
-        return None
-    from chordwise.geometry.crystals import stretched  # or every prior would pay for its imports
+        return None, []
+    # Or every prior would pay for these imports.
+    from chordwise.geometry.crystals import stretch_warnings, stretched
 
-    return Solid("crystal", planes=tuple(stretched(habit).planes.ravel().tolist()))
+    planes = tuple(stretched(habit).planes.ravel().tolist())
+    return Solid("crystal", planes=planes), stretch_warnings(habit)
 
 
 def as_measured(

@@ -9,7 +9,7 @@ from chordwise.core.arrays import Floats, Ints, labelled
 from chordwise.core.caveats import warnings_of, with_warnings
 from chordwise.facets import fit
 from chordwise.facets.pairing import apart_warning, pair_objects, partner_frames
-from chordwise.facets.solids import OPEN, checked_cameras, described, judged, left_open
+from chordwise.facets.solids import OPEN, checked_cameras, described, judged
 from chordwise.facets.views import Views, outlines_of, views_of
 from chordwise.geometry.crystals import BOX, faceted
 from chordwise.imaging.measures.sampling import too_few_warnings
@@ -17,9 +17,11 @@ from chordwise.imaging.measures.sampling import too_few_warnings
 # With no habit given: a box whose edges may be rounded, up to a ball or a capsule.
 ROUNDED_BOX = fit.Model(BOX, np.array([1, 0.5, 0.25]), rounding=0.1)
 # A few crystals are searched widely. Their shape then picks fewer, better starts for all.
-SCOUTS, SCOUT_STARTS, STARTS, KEPT = 12, 96, 16, 4
+SCOUTS, SCOUT_STARTS = 12, 96
+# By cameras: the starts, and the best fits that are compared. One view has more ways to be read.
+SEARCH = {1: (96, 12), 2: (16, 4)}
 CAMERA_CHECKS = 60
-MOST_IN_ONE_VIEW = 500  # they only describe the habit, and no distribution rests on them
+MOST_IN_ONE_VIEW = 300  # they only describe the habit, and no distribution rests on them
 NOTABLE_OPEN = 0.3
 
 
@@ -68,22 +70,18 @@ def measure_solids(
         }
     views = views_of(outlines_px, angle_deg)
     model = _scouted(ROUNDED_BOX if habit is None else fit.Model(*faceted(habit)), views)
-    rivals = fit.search(model, views, STARTS, KEPT)
-    misfit_px = fit.misfit_px(model, views, rivals[::KEPT])
+    starts, best = SEARCH[len(outlines_px)]
+    found_fits = fit.search(model, views, starts, best)
+    misfit_px = fit.misfit_px(model, views, found_fits[::best])
     good, doubts = judged(misfit_px, views)
     kept = np.flatnonzero(good)
-    views, outlines_px, fits = views[kept], [o[kept] for o in outlines_px], rivals[KEPT * kept]
-    errors_px = fit.distance_errors_px(model, views, fits)
-    form_spread_px, shape_spread_px = _disagreement(rivals, kept, fit.rival_cost(views, fits))
-    errors_px, shape_errors_px = (np.hypot(errors_px, s) for s in (form_spread_px, shape_spread_px))
-    solids = described(
-        model, fits, errors_px if habit else shape_errors_px, left, chosen[kept], pixel_size_um
-    )
-    seen = ~left_open(fits.distances_px, shape_errors_px).any(axis=1)
+    views, outlines_px = views[kept], [o[kept] for o in outlines_px]
+    fits, *rivals = (found_fits[best * kept + rank] for rank in range(best))
+    solids = described(model, views, fits, left, chosen[kept], pixel_size_um, rivals)
+    seen = solids["shape_seen"].values
     weights = _edge_weights(left, chosen[kept], outlines_px, angle_deg)
     solids = solids.assign(
         misfit_px=labelled("object", misfit_px[kept], "px", "rms gap to the outlines"),
-        shape_seen=labelled("object", seen, "1", "whether the views fix all three sizes"),
         edge_weight=labelled("object", weights, "1", "1 / the chance of lying inside the frames"),
     ).assign_attrs(attrs)
     if right is None:
@@ -93,7 +91,7 @@ def measure_solids(
     if 1 - seen.mean() > NOTABLE_OPEN:
         doubts.append(
             f"Thickness poorly seen: the views leave a size open for {1 - seen.mean():.0%} of the "
-            "crystals. Use a wider stereo angle or a higher magnification."
+            "crystals. Use a wider stereo angle or a higher magnification, or list fewer forms."
         )
     doubts += too_few_warnings(solids["aspect_ratio"].values, np.inf)
     return with_warnings(solids, [*messages, *doubts])
@@ -108,15 +106,6 @@ def _scouted(model: fit.Model, views: Views) -> fit.Model:
     sizes = np.log(model.crystal.touching(scouts.cores_px) + 2 * scouts.radius_px[:, None])
     sizes = -np.sort(-sizes) if model is ROUNDED_BOX else sizes
     return replace(model, habit=np.exp(np.median(sizes - sizes.mean(axis=1)[:, None], axis=0)))
-
-
-def _disagreement(rivals: fit.Fits, kept: Ints, most_cost: Floats) -> list[Floats]:
-    """Half the gaps to equally good fits: form by form, and whichever form each distance is."""
-    distances_px = rivals.distances_px.reshape(-1, KEPT, rivals.cores_px.shape[1])[kept]
-    as_good = (rivals.cost.reshape(-1, KEPT)[kept] < most_cost[:, None])[..., None]
-    ranks = distances_px[:, :1].argsort().argsort()
-    unnamed_px = np.take_along_axis(np.sort(distances_px), ranks, axis=2)
-    return [(abs(d - d[:, :1]) * as_good).max(axis=1) / 2 for d in (distances_px, unnamed_px)]
 
 
 def _edge_weights(

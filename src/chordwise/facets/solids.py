@@ -1,10 +1,13 @@
 """Fitted solids as a labelled result: their sizes, how they lie, and what the views leave open."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
 from chordwise.core.arrays import Bools, Floats, Ints, labelled
-from chordwise.facets.fit import Fits, Model, camera_corrections, depths_px, refine
+from chordwise.facets import fit
+from chordwise.facets.fit import Fits, Model
 from chordwise.facets.views import Views, views_of
 
 MEASURED, OPEN, ABSENT = "measured", "open", "absent"
@@ -15,6 +18,7 @@ LEAST_DEPTH_PX = 1.5  # a shallower facet looks like a blurred corner
 GOOD_FIT_PX, GOOD_FIT_SHARE = 0.6, 0.006
 STRAY_TIMES = 2.5
 ANGLE_TOLERANCE_DEG = 2.0
+ALIKE_SHARE = 0.02
 
 
 def left_open(distances_px: Floats, errors_px: Floats) -> Bools:
@@ -46,8 +50,8 @@ def checked_cameras(
     for _ in range(5):
         turned = right * np.exp(1j * np.radians(change_deg[1]))
         views = views_of([left, turned], angle_deg + change_deg[0])
-        fits = refine(model, views, fits, 4)
-        step_deg, errors_deg = camera_corrections(model, views, fits)
+        fits = fit.refine(model, views, fits, 4)
+        step_deg, errors_deg = fit.camera_corrections(model, views, fits)
         change_deg += step_deg.clip(-15, 15)
     doubt = (
         f"Stereo angle in doubt: the outlines fit best at {angle_deg + change_deg[0]:.0f}°, and "
@@ -58,15 +62,28 @@ def checked_cameras(
 
 
 def described(
-    model: Model, fits: Fits, errors_px: Floats, objects: xr.Dataset, chosen: Ints, pixel_um: float
+    model: Model,
+    views: Views,
+    fits: Fits,
+    objects: xr.Dataset,
+    chosen: Ints,
+    pixel_um: float,
+    rivals: Sequence[Fits] = (),
 ) -> xr.Dataset:
-    """One fit for each of the chosen objects."""
-    own = [model.crystal.own_axes(core_px) for core_px in fits.cores_px]
-    axes, sides_px = np.array([a for a, _ in own]), np.array([sides for _, sides in own])
-    length, width, thickness = pixel_um * (sides_px + 2 * fits.radius_px[:, None]).T
+    """One fit for each of the chosen objects. Any `rivals` that fit as well widen its errors."""
+    as_seen, fits = fits, fit.unblurred(model, fits)
+    rivals = [fit.unblurred(model, rival) for rival in rivals]
+    axes, sides_px = fit.sides_px(model, fits)
+    form_gaps_px, side_gaps_px = _gaps_px(
+        model, fits, sides_px, rivals, fit.rival_cost(views, fits)
+    )
+    errors_px = np.hypot(fit.distance_errors_px(model, views, as_seen), form_gaps_px / 2)
+    side_errors_px = np.hypot(fit.side_errors_px(model, views, as_seen, axes), side_gaps_px / 2)
+    seen = ~left_open(sides_px / 2, side_errors_px / 2).any(axis=1)
+    length, width, thickness = pixel_um * sides_px.T
     towards_camera = abs(np.einsum("rx,rax->ra", fits.poses[:, 2], axes)).clip(0, 1)
     tilt_deg, _, edge_on_deg = np.degrees(np.arcsin(towards_camera)).T
-    depth_px = depths_px(model.crystal, fits.cores_px)
+    depth_px = fit.depths_px(model.crystal, fits.cores_px)
     distances_px = fits.distances_px + np.minimum(depth_px, 0)
     # The skin rounds the edges off: about as much as if each corner were a ball's.
     volume_px3 = model.crystal.volume_um3(2 * distances_px)
@@ -84,6 +101,10 @@ def described(
             "length_um": labelled("object", length, "um", "at right angles to the other two"),
             "width_um": labelled("object", width, "um", "least, as it lies on its flattest face"),
             "thickness_um": labelled("object", thickness, "um", "height on its flattest face"),
+            "length_error_um": labelled(
+                "object", pixel_um * side_errors_px[:, 0], "um", "standard"
+            ),
+            "shape_seen": labelled("object", seen, "1", "whether the views fix all three sizes"),
             "aspect_ratio": labelled("object", np.minimum(width / length, 1), "1", "of the solid"),
             "volume_um3": labelled("object", volume_px3 * fullness * pixel_um**3, "um3", "solid's"),
             "tilt_deg": labelled("object", tilt_deg, "degree", "of its length, to the left frame"),
@@ -98,3 +119,21 @@ def described(
         {"form": labelled("form", list(model.crystal.names), "1", "Miller indices, or an axis")},
         {"pixel_size_um": pixel_um, "time_source": objects.attrs["time_source"]},
     )
+
+
+def _gaps_px(
+    model: Model, fits: Fits, sides_px: Floats, rivals: Sequence[Fits], most_cost: Floats
+) -> tuple[Floats, Floats]:
+    """The widest gaps to equally good fits: of each form's distance, and of each side."""
+    forms_px, widest_px = np.zeros_like(fits.cores_px), np.zeros_like(sides_px)
+    for rival in rivals:
+        as_good = rival.cost < most_cost
+        forms_px = np.maximum(
+            forms_px, abs(rival.distances_px - fits.distances_px) * as_good[:, None]
+        )
+        # Most rivals are the same solid, with its forms named otherwise.
+        changes = np.sort(rival.distances_px) / np.sort(fits.distances_px) - 1
+        if len(other := np.flatnonzero(as_good & (abs(changes).max(axis=1) > ALIKE_SHARE))):
+            gaps_px = abs(fit.sides_px(model, rival[other])[1] - sides_px[other])
+            widest_px[other] = np.maximum(widest_px[other], gaps_px)
+    return forms_px, widest_px

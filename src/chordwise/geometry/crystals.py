@@ -45,6 +45,16 @@ def stretched(habit: xr.Dataset) -> Stretched:
     return crystal
 
 
+def stretch_warnings(habit: xr.Dataset | None) -> list[str]:
+    """For a result that rests on `stretched`."""
+    message = (
+        "The habit is only predicted: which way the crystals are long, and how thick they are, was "
+        "taken from BFDH, which knows nothing of the solvent. Compare its drawing with them, and "
+        "give crystal.forms and crystal.relative_growth_rates."
+    )
+    return [message] if habit is not None and habit.attrs["basis"] == "BFDH" else []
+
+
 ROD = square_prism(0)
 KDP = square_prism(KDP_CAP_SLOPE_DEG)
 BOX = Crystal({axis: Family(np.outer([1, -1], np.eye(3)[i])) for i, axis in enumerate("xyz")})

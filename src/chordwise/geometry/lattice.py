@@ -56,6 +56,11 @@ def possible_cell(values: tuple[float, ...]) -> bool:
     return bool(angles.sum() < 360 and 2 * angles.max() < angles.sum())
 
 
+def named_group(symbol: str, cell: gemmi.UnitCell) -> gemmi.SpaceGroup | None:
+    """P21/c can also be written P2(1)/c or P2_1/c. The cell tells rhombohedral axes from others."""
+    return gemmi.find_spacegroup_by_name(re.sub(r"[()_]", "", symbol), cell.alpha, cell.gamma)
+
+
 def stated_lattice(settings: CrystalSettings) -> Lattice:
     """From the settings `cell`, and `space_group` or `point_group`."""
     if not possible_cell(settings.cell):
@@ -64,8 +69,7 @@ def stated_lattice(settings: CrystalSettings) -> Lattice:
     cell = gemmi.UnitCell(*settings.cell)
     if settings.space_group:
         key, symbol = "space_group", settings.space_group
-        found = gemmi.find_spacegroup_by_name(re.sub(r"[()_]", "", symbol), cell.alpha, cell.gamma)
-        groups = [found] if found else []
+        groups = [found] if (found := named_group(symbol, cell)) else []
         remedy = "Write its Hermann-Mauguin symbol, as in P21/c, P 1 1 21/a or Fm-3m"
     elif settings.point_group:
         key, symbol = "point_group", settings.point_group

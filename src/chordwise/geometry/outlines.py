@@ -26,10 +26,8 @@ def convex_hull(outline: Floats) -> Floats:
 
 def feret_diameters(hull: Floats) -> tuple[float, float]:
     """The largest and the smallest distance between two parallel tangents of a convex hull."""
-    points = hull[:, 0] + 1j * hull[:, 1]
-    # The narrowest calliper always rests on a side of the hull.
-    narrowest = _distances_from_sides(hull, hull).max(axis=1).min()
-    return float(np.abs(points[:, None] - points).max()), float(narrowest)
+    longest, narrowest, _ = convex_measures([hull])
+    return float(longest[0]), float(narrowest[0])
 
 
 def convex_measures(hulls: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
@@ -41,6 +39,7 @@ def convex_measures(hulls: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
     )
     points = (np.concatenate(hulls) @ np.array([1, 1j]))[index]
     sides, offsets = np.roll(points, -1, axis=1) - points, points[:, None] - points[..., None]
+    # The narrowest calliper always rests on a side of the hull.
     reach = abs((offsets * sides.conj()[..., None]).imag).max(axis=2)
     widths = np.divide(reach, abs(sides), out=np.full(sides.shape, np.inf), where=abs(sides) > 1e-9)
     areas = abs((points.conj() * sides).imag.sum(axis=1)) / 2
@@ -49,11 +48,8 @@ def convex_measures(hulls: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
 
 def notch_depth(outline: Floats) -> float:
     """How far the outline lies inside its convex hull, at the deepest point."""
-    return float(_distances_from_sides(convex_hull(outline), outline).min(axis=0).max())
-
-
-def _distances_from_sides(hull: Floats, points: Floats) -> Floats:
-    """(side, point): the distance of each point from the line through each side."""
+    hull = convex_hull(outline)
     sides = following(hull) - hull
     normals = sides[:, ::-1] * [1, -1] / np.maximum(np.hypot(*sides.T), 1e-12)[:, None]
-    return np.abs(normals @ points.T - (normals * hull).sum(axis=1)[:, None])
+    distances = np.abs(normals @ outline.T - (normals * hull).sum(axis=1)[:, None])
+    return float(distances.min(axis=0).max())

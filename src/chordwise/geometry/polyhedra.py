@@ -75,12 +75,14 @@ class Crystal:
     def corners(self, sizes_um: Floats) -> Floats:
         """(crystal, corner, 3, family): the corners of crystals, as linear forms of their sizes.
 
-        They are thus their own derivatives. A crystal with fewer corners than others repeats one.
+        They are thus their own derivatives. A crystal with fewer corners than others repeats some.
         """
-        forms, slack = self._corner_forms
-        real = -ROUNDING * sizes_um.max(axis=1, keepdims=True) < _least(slack, sizes_um.T).T
-        chosen = np.argsort(~real, axis=1, kind="stable")[:, : real.sum(axis=1).max()]
-        return forms[np.where(np.take_along_axis(real, chosen, 1), chosen, chosen[:, :1])]
+        forms, conditions, needed = self._corner_forms
+        met = conditions @ sizes_um.T > -ROUNDING * sizes_um.max(axis=1)
+        crystal, corner = met[needed].all(axis=0).T.nonzero()
+        counts = np.bincount(crystal)[:, None]
+        places = counts.cumsum()[:, None] - counts + np.arange(counts.max()) % counts
+        return forms[corner[places]]
 
     def own_axes(self, sizes_um: Floats) -> tuple[Floats, Floats]:
         """The axes (as rows) and the length, width and thickness of one crystal along them.
@@ -95,6 +97,15 @@ class Crystal:
         across = ways[np.ptp(vertices @ ways.T, axis=0).argmin()]
         axes = np.array([np.cross(across, up), across, up])
         return axes, np.ptp(vertices @ axes.T, axis=0)
+
+    def edge_advance(self, sizes_um: Floats) -> float:
+        """How far a side of one crystal's silhouettes moves, on average, if each face moves 1."""
+        hull = ConvexHull(self.vertices_um(sizes_um))
+        normals, corners = hull.equations[:, :3], hull.points[hull.simplices]
+        # A triangle's neighbours lie opposite to its corners.
+        lengths = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, 2, axis=1), axis=2)
+        turns = np.arccos((normals[:, None] * normals[hull.neighbors]).sum(axis=2).clip(-1, 1))
+        return float((lengths * 2 * np.tan(turns / 2)).sum() / (lengths * turns).sum())
 
     def faces_um(self, sizes_um: Floats) -> list[tuple[int, Floats]]:
         """Each face that one crystal has: its family, and its corners in order."""
@@ -160,15 +171,22 @@ class Crystal:
         return triples, np.linalg.inv(self.normals[triples])
 
     @cached_property
-    def _corner_forms(self) -> tuple[Floats, Floats]:
-        """The points (point, 3, size) that can be corners, and how far inside each plane."""
+    def _corner_forms(self) -> tuple[Floats, Floats, Ints]:
+        """The points (point, 3, size) that can be corners, forms that are positive if a point is
+        inside a plane, and (any, point) which of these each point needs. Many points share one.
+        """
         triples, inverses = self._meeting_planes
         forms = inverses @ self._distances[triples]
         forms = forms[np.unique(forms.round(8) + 0.0, axis=0, return_index=True)[1]]
         slack = self._distances - self.normals @ forms
         outside = (slack < ROUNDING).all(axis=2) & (slack < -ROUNDING).any(axis=2)
         possible = ~outside.any(axis=1)
-        return forms[possible], _stacked([_distinct(planes) for planes in slack[possible]])
+        slack = _stacked([_distinct(planes) for planes in slack[possible]])
+        each = slack.reshape(-1, slack.shape[2])
+        size = abs(each).max(axis=1, keepdims=True)
+        each = np.where(size > ROUNDING, each, 0) / np.maximum(size, ROUNDING)
+        _, first, needed = np.unique(each.round(8) + 0.0, True, True, axis=0)
+        return forms[possible], each[first], needed.reshape(slack.shape[:2])
 
 
 class Stretched(Crystal):

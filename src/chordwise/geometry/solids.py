@@ -65,12 +65,8 @@ class Solid:
         rolls = (steps * (np.sqrt(5) - 1) / 2) % 1 * turn
         return tilts, rolls, np.cos(tilts) / np.cos(tilts).sum()
 
-    def silhouette(self, ratio: float, tilt: float, roll: float) -> Floats:
-        """The convex outline as (vertex, 2), with the long axis along x."""
-        return self.silhouettes(ratio, np.array([tilt]), np.array([roll]))[0]
-
     def silhouettes(self, ratio: float, tilts: Floats, rolls: Floats) -> list[Floats]:
-        """The same for many attitudes."""
+        """For each attitude, the convex outline as (vertex, 2), with the long axis along x."""
         tilts, rolls = tilts[:, None], rolls[:, None]
         if self.habit == "ellipse":
             turn = np.linspace(0, 2 * np.pi, ELLIPSE_VERTICES, endpoint=False)

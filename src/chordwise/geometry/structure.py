@@ -63,7 +63,7 @@ def predict_habit(lattice: Lattice, settings: CrystalSettings) -> xr.Dataset:
     )
     doubt = (
         "No space group: the habit was predicted without absences, which often change it. "
-        "Give crystal.space_group or a CIF."
+        "Give crystal.space_group, or a CIF that is not reduced to P 1."
     )
     return with_warnings(habit, [] if settings.forms or lattice.knows_absences else [doubt])
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from chordwise.core.arrays import labelled
 from chordwise.core.caveats import warnings_of, with_warnings
-from chordwise.geometry.crystals import HABIT_VARIABLES, named_crystal
+from chordwise.geometry.crystals import HABIT_VARIABLES, named_crystal, stretch_warnings
 from chordwise.process.morphology.identification import (
     SHARED,
     Fit,
@@ -76,7 +76,7 @@ def identify(
     inherited = [f"{text} ({name})" for name, run in runs.items() for text in warnings_of(run)]
     inherited += [f"Not in the fit: the sample {name}, which failed." for name in failed]
     kinetics.attrs["orientation"] = listed[0].attrs["orientation"]
-    return with_warnings(kinetics, [*_doubts(kinetics), *inherited])
+    return with_warnings(kinetics, [*_doubts(kinetics), *stretch_warnings(habit), *inherited])
 
 
 def restored_model(kinetics: xr.Dataset, settings: MorphologySettings) -> KineticModel:

@@ -87,6 +87,9 @@ class MorphologySettings(Section):
     supersaturation_set_point: float | None = setting(
         None, "Simulates cooling that holds (c - c*) / c* at this value. Null: none", gt=0, le=4
     )
+    supersaturation_noise_percent: float = setting(
+        0.1, "Standard deviation of the concentrations that this control is given, %", ge=0, le=10
+    )
 
     @property
     def has_trial(self) -> bool:

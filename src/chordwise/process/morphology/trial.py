@@ -1,5 +1,6 @@
 """The recipe and feedback control, tried on a simulated batch that does not grow as fitted."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from chordwise.process.morphology.supersaturation import hold_supersaturation
 
 HELD = "supersaturation control"
 FEWEST_MEASUREMENTS, USUAL_MEASUREMENTS, MOST_MEASUREMENTS = 2, 60, 240
+LARGEST_MISS = 0.25  # of the set point
 
 
 def try_closed_loop(
@@ -25,13 +27,15 @@ def try_closed_loop(
     batch = planned_batch(kinetics, settings)
     factors = by_side(settings.closed_loop_growth_factors or {"width": 1, "length": 1})
     vessel = replace(batch, substance=batch.substance.faster(factors))
-    rng = np.random.default_rng(0)
+    rng, noise_percent = np.random.default_rng(0), settings.supersaturation_noise_percent
+    noise_g_per_kg = noise_percent / 100 * float(batch.start.concentration_g_per_kg)
 
     def content(profile: Profile, time_s: float) -> State:
         return vessel.history(profile, np.array([0, time_s])).at(-1)
 
     def concentration(profile: Profile, time_s: float) -> float:
-        return float(content(profile, time_s).concentration_g_per_kg)
+        now = content(profile, time_s) if time_s else vessel.start
+        return rng.normal(float(now.concentration_g_per_kg), noise_g_per_kg)
 
     def measure(profile: Profile, time_s: float) -> Floats:
         true_um = content(profile, time_s).mean_sizes_um
@@ -44,13 +48,16 @@ def try_closed_loop(
         profiles["closed loop"] = run_closed_loop(batch, interval_s, measure)
         profiles["hindsight"] = optimise_cooling(vessel).profile
     if set_point := settings.supersaturation_set_point:
-        profiles[HELD] = hold_supersaturation(batch, set_point, interval_s, concentration)
+        profiles[HELD] = hold_supersaturation(
+            batch, set_point, interval_s, concentration, noise_g_per_kg
+        )
         profiles["linear"] = batch.linear_cooling
     trial = course(vessel, profiles).assign(
         growth_factor=labelled("side", factors, "1", "simulated over fitted growth"),
         interval_min=labelled((), interval_s / 60, "min", "between the measurements"),
         noise_percent=labelled((), settings.closed_loop_noise_percent, "%", "of the mean sizes"),
         set_point=labelled((), set_point or np.nan, "1", "of the supersaturation control"),
+        concentration_noise_percent=labelled((), noise_percent, "%", "of that control's readings"),
         side=kinetics["side"].variable,
     )
     doubts = [
@@ -59,7 +66,20 @@ def try_closed_loop(
         if name in profiles
         for doubt in excursions(trial.sel(cooling=name), kinetics, f"The {name}")
     ]
-    return with_warnings(trial, doubts)
+    return with_warnings(trial, [*doubts, *(_missed_set_point(trial) if set_point else ())])
+
+
+def _missed_set_point(trial: xr.Dataset) -> Iterator[str]:
+    held, set_point = trial.sel(cooling=HELD), float(trial["set_point"])
+    # Once the lowest temperature is reached, the supersaturation can only fall.
+    cooling = held["temperature_c"] > trial["lowest_temperature_c"] + 1e-6
+    typical = float(held["supersaturation"][cooling].median())
+    if abs(typical / set_point - 1) > LARGEST_MISS:
+        yield (
+            f"The set point is out of reach: the supersaturation is typically {typical:.2g}, not "
+            f"{set_point:g}. It is (c - c*) / c*, so 5 % is written 0.05. Check it against the "
+            "limits of cooling and the noise."
+        )
 
 
 def _interval_s(settings: MorphologySettings, batch_s: float) -> float:

@@ -98,8 +98,10 @@ def closed_loop_panel(trial: xr.Dataset) -> Panel:
         )
     if HELD in trial["cooling"]:
         caption += (
-            f" Supersaturation control reads the exact concentration {every}, and cools to hold "
-            f"{float(trial['set_point']):g}. It does not aim at the shape or the yield."
+            f" Supersaturation control reads the concentration {every}, with one draw of "
+            f"{float(trial['concentration_noise_percent']):g} % noise, and cools to hold "
+            f"{float(trial['set_point']):g}. It is given the exact solubility, and does not aim at "
+            "the shape or the yield."
         )
     title, warnings = "Closed loop, simulated", warnings_of(trial)
     return Panel("closed_loop.png", title, caption, figure, table=table, warnings=warnings)

@@ -21,7 +21,7 @@ NOISES_GREY = {"Clean": 0, "Noisy": 25}
 DESCRIPTION = (
     "Fifteen tumbling boxes in a simulated frame with uneven light, once with little noise and "
     "once with noise of a quarter of their contrast. A box is found if an outline lies at its "
-    "place and is within 10 % of its length. docs/crystals.md has the scores on real frames."
+    "place and is within 10 % of its length. docs/detector.md has the scores on real frames."
 )
 
 
