@@ -1,10 +1,9 @@
-"""The whole Pareto curve against finite-difference solves from cold, in CPU time.
+"""The whole Pareto curve against SciPy's solver with its default slopes, in CPU time.
 
     python benchmarks/pareto_curve.py
 
 The scattering matrix is ready beforehand, as it is when cached. The baseline has the same
-objectives, solver and weights, but takes slopes by finite differences and starts every weight from
-the same point, as section 3.2.3 of the paper does.
+objectives, solver, weights and warm starts, but leaves the slopes to finite differences.
 """
 
 import time
@@ -36,11 +35,11 @@ def main() -> None:
             print(f"scattering matrix, once: {time.process_time() - start_s:.2f} s")
         by_light = sizes_from_scattering(scattering, spheres)
         seconds = []
-        for fast, words in ((True, "exact slopes, warm"), (False, "finite differences, cold")):
+        for fast, words in ((True, "exact slopes"), (False, "finite differences")):
             start_s = time.process_time()
             problem = pareto_problem(cld, scattering, spheres, by_light)
             mixtures = replace(problem.mixtures, exact_slopes=fast)
-            curve = pareto_curve(mixtures, problem.objectives, warm_starts=fast)
+            curve = pareto_curve(mixtures, problem.objectives)
             seconds.append(time.process_time() - start_s)
             print(
                 f"{name}, {words:25}{seconds[-1]:6.2f} s ({seconds[-1] / seconds[0]:4.1f} times), "

@@ -1,17 +1,18 @@
-"""Method 1's window search against the paper's Levenberg-Marquardt recipe, on the same windows.
+"""Method 1's window search against SciPy's non-negative least squares, on the same windows.
 
     python benchmarks/window_search.py
 
-The baseline fits X = exp(gamma) from gamma = 0 with MINPACK, in every window that the search
-considers. It is timed with finite differences, as MATLAB does by default, and with the exact
-Jacobian. Both sides pay for building their matrices.
+The baseline solves every window that the search considers, and skips none. The paper's own recipe
+is timed too: X = exp(gamma), fitted from gamma = 0 by Levenberg-Marquardt with the exact Jacobian.
+All pay for building their matrices.
 """
 
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
-from scipy.optimize import leastsq
+from scipy.optimize import leastsq, nnls
 
 from chordwise.chords.published.prior import Candidate, method1_prior
 from chordwise.chords.published.settings import WindowSettings
@@ -25,7 +26,11 @@ from chordwise.simulation.probe import Probe
 MATLAB_ITERATIONS = 400
 
 
-def levenberg_marquardt_f1(matrix: Floats, counts: Floats, exact_jacobian: bool) -> float:
+def nnls_f1(matrix: Floats, counts: Floats) -> float:
+    return float(nnls(matrix, normalised(counts), maxiter=100 * matrix.shape[1])[1] ** 2)
+
+
+def levenberg_marquardt_f1(matrix: Floats, counts: Floats) -> float:
     def number(gamma: Floats) -> Floats:
         return np.exp(np.minimum(gamma, 100))
 
@@ -33,12 +38,12 @@ def levenberg_marquardt_f1(matrix: Floats, counts: Floats, exact_jacobian: bool)
     _, _, report, *_ = leastsq(
         lambda gamma: matrix @ number(gamma) - counts,
         np.zeros(unknowns),
-        Dfun=(lambda gamma: matrix * number(gamma)) if exact_jacobian else None,
+        Dfun=lambda gamma: matrix * number(gamma),
         # MATLAB's defaults: tolerances of 1e-6, and no rescaling of the unknowns.
         ftol=1e-6,
         xtol=1e-6,
         diag=np.ones(unknowns),
-        maxfev=MATLAB_ITERATIONS if exact_jacobian else 200 * unknowns,
+        maxfev=MATLAB_ITERATIONS,
         full_output=True,
     )
     return float(np.sum(report["fvec"] ** 2) / counts.sum() ** 2)
@@ -59,17 +64,18 @@ def compare(sample: str, aspect_ratio: float) -> None:
         steps = WindowSettings().coarse_steps
         return window_residuals(probe.edges_um, normalised(counts), candidate, steps)
 
-    def recipe(exact_jacobian: bool) -> Iterable[float]:
-        for window in windows:
-            matrix = window_matrix(probe.edges_um, window, candidate)
-            yield levenberg_marquardt_f1(matrix, counts, exact_jacobian)
+    def each_window(solve: Callable[[Floats, Floats], float]) -> Iterable[float]:
+        return (solve(window_matrix(probe.edges_um, one, candidate), counts) for one in windows)
 
     windows = list(search())
     ours_s, ours_f1 = timed(lambda: search().values())
     print(f"{sample}, r = {aspect_ratio}, {len(windows)} windows: {ours_s:.3f} s, f1 {ours_f1:.4e}")
-    for name, exact in (("finite differences", False), ("exact Jacobian", True)):
-        seconds, f1 = timed(lambda exact=exact: recipe(exact))
-        print(f"  {name:19}{seconds:7.2f} s, {seconds / ours_s:5.0f} times as long, f1 {f1:.4e}")
+    for name, solve in (
+        ("nnls (baseline)", nnls_f1),
+        ("the paper's recipe", levenberg_marquardt_f1),
+    ):
+        seconds, f1 = timed(partial(each_window, solve))
+        print(f"  {name:19}{seconds:7.2f} s, {seconds / ours_s:5.1f} times as long, f1 {f1:.4e}")
 
 
 if __name__ == "__main__":

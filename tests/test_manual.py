@@ -1,10 +1,12 @@
 """The manual points only at what exists."""
 
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
+from chordwise.campaign.settings import Settings
 from chordwise.validation.cases import CASES
 
 ROOT = Path(__file__).parents[1]
@@ -16,7 +18,8 @@ def prose(page):
 
 
 def links(page):
-    return [to for to in re.findall(r"\]\(([^)]+)\)", prose(page)) if "://" not in to]
+    found = re.findall(r'(?:\]\(|<img src=")([^)"]+)', prose(page))
+    return [to for to in found if "://" not in to]
 
 
 def anchors(page):
@@ -31,6 +34,22 @@ def test_links_resolve(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_scripts_and_settings_that_a_page_names_exist(page):
+    text, sections = page.read_text("utf-8"), asdict(Settings())
+    for script in re.findall(r"\b(?:benchmarks|examples|tools)/[\w/]+\.\w+", text):
+        assert (ROOT / script).exists(), script
+    for section, key in re.findall(r"`(\w+)\.(?!(?:csv|nc|py|png)\b)(\w+)[`:]", text):
+        assert section not in sections or key in sections[section], f"{section}.{key}"
+
+
+def test_the_pages_that_the_code_names_exist():
+    for pattern in ("src/**/*.py", "benchmarks/*.py", "examples/*/config.yaml"):
+        for path in ROOT.glob(pattern):
+            for page in re.findall(r"docs/[\w-]+\.md", path.read_text("utf-8")):
+                assert (ROOT / page).exists(), (path, page)
 
 
 def test_the_readme_lists_every_page():

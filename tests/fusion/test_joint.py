@@ -7,10 +7,12 @@ from chordwise.chords.bayes.estimator import estimate
 from chordwise.chords.bayes.settings import ProbeSettings
 from chordwise.chords.kernels.matrix import chord_matrices
 from chordwise.core.caveats import warnings_of
+from chordwise.diffraction.inversion import sizes_from_scattering
 from chordwise.diffraction.matrix import sphere_matrices
 from chordwise.diffraction.optical_bench import bench_of, with_optics
 from chordwise.diffraction.settings import DiffractionSettings
 from chordwise.fusion.joint import joint_sizes
+from chordwise.fusion.pareto import pareto_sizes
 from chordwise.reports.figures.fusion import sensors_panel
 from chordwise.shape.prior import shape_prior
 from chordwise.shape.settings import ShapeModelSettings
@@ -129,3 +131,32 @@ def test_a_series_is_fused_at_its_last_scan(fuse):
     assert joint["sensors_agree"]
     assert joint["dv50_um"] == pytest.approx(90 * np.exp(0.27), rel=0.03)
     assert any(m.startswith("Scattering taken as the end") for m in warnings_of(joint))
+
+
+def test_light_that_clear_needles_refract_is_not_taken_for_fines(fuse):
+    needles = Slurry((Family(200, 0.25, 0.2, 0.1),))
+    _, joint = fuse([needles], needles, ratio=0.2, hits=20_000)
+    assert joint["sensors_agree"]
+    assert joint["scattering_volume_fraction"][joint["size_um"] < 60].sum() < 0.002
+    assert joint["dn50_um"] == pytest.approx(200, rel=0.1)
+
+
+def test_with_no_shape_given_the_interval_covers_the_shapes_that_fit(fuse):
+    needles = Slurry((Family(200, 0.4, 0.15, 0.1),))
+    opaque = replace(INSTRUMENT, particle_index=None)
+    _, joint = fuse([needles], needles, hits=3000, instrument=opaque)
+    print(joint["sensors_agree"].item(), [joint[f"dv50{e}_um"].item() for e in ("", "_low", "_high")])
+    assert joint["sensors_agree"]
+    assert joint["dv50_low_um"] < 200 * np.exp(3 * 0.4**2) < joint["dv50_high_um"]
+
+
+def test_the_published_fusion_does_not_take_stray_light_for_coarse_beads(spheres, cld_of, rng):
+    measured = replace(INSTRUMENT, stray_light=8).measure(beads(60), rng)
+    light = with_optics(measured, DiffractionSettings(particle_index=1.59))
+    cld = cld_of(Probe().scan(beads(60), 20_000, rng), Probe().edges_um)
+    pareto = pareto_sizes(cld, light, spheres, sizes_from_scattering(light, spheres))
+    by_light = pareto["scattering_volume_fraction"].values
+    print(np.exp(by_light @ np.log(pareto["size_um"].values)))
+    assert np.exp(by_light @ np.log(pareto["size_um"].values)) == pytest.approx(
+        60 * np.exp(0.27), rel=0.03
+    )

@@ -33,10 +33,11 @@ class ParetoCurve:
     modes: int
 
 
-def pareto_curve(
-    mixtures: Mixtures, pair: tuple[Objective, Objective], warm_starts: bool = True
-) -> ParetoCurve:
-    """Without `warm_starts`, every weight starts from the same point, as in the paper."""
+def pareto_curve(mixtures: Mixtures, pair: tuple[Objective, Objective]) -> ParetoCurve:
+    """Each weight starts from the best solution so far; the paper starts all from one point.
+
+    A weighted sum cannot reach a concave part of the curve, which then shows as a gap.
+    """
     ladders = [list(_ever_more_modes(mixtures, objective)) for objective in pair]
     alone = np.array([mixtures.amounts(ladder[-1]) for ladder in ladders])
     utopia = np.array([f(amounts) for f, amounts in zip(pair, alone, strict=True)])
@@ -45,7 +46,6 @@ def pareto_curve(
     ranges = np.maximum(nadir - utopia, 1)
     ends = [ladder[-1] for ladder in ladders]
     modes = max(map(len, ends))
-    cold = max(ends, key=len)
     ends = [_with_modes(mixtures, own, other, modes) for own, other in (ends, ends[::-1])]
 
     def normalised(parameters: Floats) -> Floats:
@@ -57,8 +57,6 @@ def pareto_curve(
 
     def solve(weights: Floats, known: list[Floats]) -> list[Floats]:
         """Each from the best solution yet, and again on the way back, to leave local minima."""
-        if not warm_starts:
-            return [minimise(weight, cold) for weight in weights]
         scores, known = [normalised(parameters) for parameters in known], list(known)
         found: dict[float, Floats] = {}
         for weight in (*weights, *weights[::-1]):
