@@ -145,7 +145,6 @@ def test_with_no_shape_given_the_interval_covers_the_shapes_that_fit(fuse):
     needles = Slurry((Family(200, 0.4, 0.15, 0.1),))
     opaque = replace(INSTRUMENT, particle_index=None)
     _, joint = fuse([needles], needles, hits=3000, instrument=opaque)
-    print(joint["sensors_agree"].item(), [joint[f"dv50{e}_um"].item() for e in ("", "_low", "_high")])
     assert joint["sensors_agree"]
     assert joint["dv50_low_um"] < 200 * np.exp(3 * 0.4**2) < joint["dv50_high_um"]
 
@@ -156,7 +155,6 @@ def test_the_published_fusion_does_not_take_stray_light_for_coarse_beads(spheres
     cld = cld_of(Probe().scan(beads(60), 20_000, rng), Probe().edges_um)
     pareto = pareto_sizes(cld, light, spheres, sizes_from_scattering(light, spheres))
     by_light = pareto["scattering_volume_fraction"].values
-    print(np.exp(by_light @ np.log(pareto["size_um"].values)))
     assert np.exp(by_light @ np.log(pareto["size_um"].values)) == pytest.approx(
         60 * np.exp(0.27), rel=0.03
     )

@@ -21,7 +21,7 @@ from chordwise.process.trends.conditions import with_conditions
 from chordwise.process.trends.growth import SIDES, growth_rates
 from chordwise.process.trends.newest import along_scans, as_read, follow_newest, scans_after
 from chordwise.process.trends.periods import Period
-from chordwise.process.trends.series import _sharing
+from chordwise.process.trends.series import shared_scans
 from chordwise.readers.chords.cld import read_cld
 from chordwise.readers.logs.process_log import read_log
 from chordwise.reports.other_measures import shape_cases
@@ -75,7 +75,7 @@ class LiveTrend:
     def _growth(self, means: xr.Dataset, count: int) -> dict[str, xr.Variable]:
         """The rates of the last `count` scans, as far as the run has shown them."""
         settings = self._sample.settings.series
-        sharing = _sharing(self._fitted[0], settings)
+        sharing = shared_scans(self._fitted[0], settings)
         rates = xr.Dataset(growth_rates(means, settings.growth_window_scans, sharing))
         return {str(name): rate.variable[-count:] for name, rate in rates.items()}
 

@@ -11,7 +11,9 @@ def test_of_equally_long_crystals_the_wider_hold_more_of_the_volume(cld_of, shap
     slurry = Slurry((Family(length_um, length_spread, ratio, ratio_spread),))
     cld = cld_of(Probe().scan(slurry, 20_000, rng), Probe().edges_um)
     settings = {"shape_model": {"habit": "ellipse"}, "probe": {"split_share": 0}}
-    result = chordwise.invert(cld, shapes_of(slurry, 600, rng), orientation="flat", settings=settings)
+    result = chordwise.invert(
+        cld, shapes_of(slurry, 600, rng), orientation="flat", settings=settings
+    )
     # A volume goes as length^3 ratio^2, which shifts each log-normal by that many variances.
     true_um = length_um * ratio * np.exp(3 * length_spread**2 + 2 * ratio_spread**2)
     assert float(result["width_dv50_um"]) == pytest.approx(true_um, rel=0.06)

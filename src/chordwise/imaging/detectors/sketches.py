@@ -12,7 +12,7 @@ from chordwise.imaging.detectors import ellipses, networks, views
 from chordwise.imaging.detectors.pyramid import Pyramid
 from chordwise.imaging.detectors.tracing import at_border
 
-_LEAST_PROPOSED, _LEAST_SKETCHED = 0.15, 0.3  # scores
+_LEAST_PROPOSED, _LEAST_SKETCHED = 0.2, 0.3  # scores
 _TWIN_DISTANCE, _MOVED_DISTANCE = 0.3, 0.2  # between ellipses
 _MAP_ZOOM = 6  # the outliner's maps are enlarged this much to be outlined
 _RIVAL_SHARE = 0.7  # of the smaller hull. Crossing needles share far less

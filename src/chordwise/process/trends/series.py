@@ -54,13 +54,13 @@ def follow_run(
     cld = select_scans(cld, series=True)
     fitted = fit_each_scan(cld, prior, matrices, final, settings, progress, threads)
     trend = with_records(fitted, cld)
-    rates = growth_rates(trend, settings.growth_window_scans, _sharing(prior, settings))
+    rates = growth_rates(trend, settings.growth_window_scans, shared_scans(prior, settings))
     low, high = (rates[f"growth_length_{end}_um_s"][1] for end in ("low", "high"))
     sure_growth_per_s = np.nan_to_num(np.clip(0, low, high) / trend["mean_length_um"].values)
     return trend.assign(rates | find_events(cld, sure_growth_per_s))
 
 
-def _sharing(prior: xr.Dataset, settings: SeriesSettings) -> Sharing:
+def shared_scans(prior: xr.Dataset, settings: SeriesSettings) -> Sharing:
     if "case_time" not in prior:
         return Sharing(settings.average_scans)
     # A window of frames reaches from the case before to the case after.
