@@ -11,8 +11,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
+from chordwise.core.arrays import Floats
 from chordwise.facets.cell import follow_crystal
 from chordwise.facets.rates import with_rates
 from chordwise.facets.sizes import sizes_from_solids
@@ -40,7 +43,13 @@ ALUM = {(1, 1, 1): (50, 0.030), (1, 0, 0): (61, 0.044), (1, 1, 0): (56, 0.037)}
 CAMERA = Camera(1024, 1360, 0.8, dark_objects=True)
 
 
-def measured(fit: Callable, frames_um: Iterable, angle_deg: float, habit=None, **detection):
+def measured(
+    fit: Callable[..., xr.Dataset],
+    frames_um: Iterable[Floats],
+    angle_deg: float,
+    habit: xr.Dataset | None = None,
+    **detection: int,
+) -> tuple[xr.Dataset, str]:
     """What the fit makes of these frames of solids, and the words for what a pair costs."""
     cameras, rng = StereoCameras(angle_deg, CAMERA, 9, -1.5), np.random.default_rng(1)
     with tempfile.TemporaryDirectory() as folder:
@@ -57,7 +66,7 @@ def measured(fit: Callable, frames_um: Iterable, angle_deg: float, habit=None, *
     return solids, f"A pair costs {cost:.2f} single frames."
 
 
-def percents(found, truth) -> str:
+def percents(found: ArrayLike, truth: ArrayLike) -> str:
     return ", ".join(f"{error:+.1%}" for error in np.divide(found, truth) - 1)
 
 
@@ -80,7 +89,7 @@ def alum() -> None:
     settings = CrystalSettings(cell=(12, 12, 12, 90, 90, 90), point_group="m-3m", forms=tuple(ALUM))
     habit = predict_habit(stated_lattice(settings), settings)
 
-    def crystal(distances_um, pose):
+    def crystal(distances_um: Floats, pose: Rotation) -> Floats:
         return pose.apply(cubic_crystal(dict(zip(ALUM, distances_um, strict=True))))
 
     slurry = (
