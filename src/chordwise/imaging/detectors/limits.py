@@ -24,12 +24,13 @@ _MOST_CLUTTER = 0.35  # of the contrast
 _NOISE_NOTCH_PX = 1.25  # pixel noise alone dents an outline this much
 _NOTCH_PER_BLUR = 0.8  # a soft edge is less certain
 _RAGGED_PX, _RAGGED_FACTOR = 0.6, 9.0
-_SURE_SCORE = 0.85  # the networks doubt most ragged particles, at any magnification
+_RAGGED_SCORE = 0.85  # the networks doubt most ragged particles, at any magnification
 _FEWEST_RAGGED, _DENTABLE_PX = 16, 400  # the outline of a smaller area is always smooth
 _NOTCH_RANGE = (0.004, 0.025)  # of the convex perimeter, which treats beads and needles alike
 _HIDDEN_TURN = 0.5  # radians
 # Wider limits for outlines that a network has parted and completed.
-_JUDGED_NOTCH_FACTOR, _JUDGED_NOTCH_SHARE, _JUDGED_TURN = 1.7, 0.01, 2.0
+_JUDGED_NOTCH_PX, _JUDGED_NOTCH_PER_BLUR, _JUDGED_TURN = 2.0, 1.4, 2.0
+_SHARED_TURN, _ALL_SEEN = 2.6, 0.96  # a side that is shared with a neighbour hides nothing
 _EXACT_RIM, _LEAST_RIM, _BEAD_SHARE = 0.85, 0.45, 0.25
 _CLEAN_CLUTTER = 0.03  # of the contrast
 _LEAST_SEEN = 0.8  # of the outline
@@ -64,7 +65,7 @@ def sample_limits(
     # Overlaps dent only some outlines, so the lower quartile is the particles' own raggedness.
     notches_px = best["notch_px"][best["area_px"] > _DENTABLE_PX]
     own_px = float(np.quantile(notches_px, 0.25)) if len(notches_px) >= _FEWEST_RAGGED else 0.0
-    doubted = np.count_nonzero(evidence["score"][sharp] < _SURE_SCORE)
+    doubted = np.count_nonzero(evidence["score"][sharp] < _RAGGED_SCORE)
     is_odd = doubted > max(sharp.sum(), _FEWEST_RAGGED) / 2
     ragged = bool(own_px > _RAGGED_PX or is_odd) and not beads and not _only_crowded(best)
     notch_px = settings.max_notch_px or max(_RAGGED_FACTOR * own_px * ragged, _NOISE_NOTCH_PX)
@@ -91,20 +92,19 @@ def not_single(evidence: Records, limits: Limits, settings: DetectionSettings) -
     judged = np.isfinite(evidence["score"])
     notch_px: float | Floats = limits.notch_px
     if settings.max_notch_px is None:
-        noise_px = np.maximum(_NOISE_NOTCH_PX, _NOTCH_PER_BLUR * evidence["blur_px"])
+        per_blur = np.where(judged, _JUDGED_NOTCH_PER_BLUR, _NOTCH_PER_BLUR)
+        noise_px = np.where(judged, _JUDGED_NOTCH_PX, _NOISE_NOTCH_PX)
+        noise_px = np.maximum(noise_px, per_blur * evidence["blur_px"])
         least, most = (share * evidence["hull_perimeter_px"] for share in _NOTCH_RANGE)
-        judged_px = np.maximum(
-            _JUDGED_NOTCH_FACTOR * noise_px, _JUDGED_NOTCH_SHARE * evidence["hull_perimeter_px"]
-        )
-        notch_px = np.maximum(np.clip(notch_px, least, most), np.where(judged, judged_px, noise_px))
+        notch_px = np.maximum(np.clip(notch_px, least, most), noise_px)
         notch_px[judged & limits.ragged] = np.inf
-    # Ragged outlines always seem a little covered, and so does a side that two particles share.
-    exempt = limits.ragged | (evidence["score"] > _SURE_SCORE)
-    hidden = ~exempt & (evidence["hidden_turn"] > np.where(judged, _JUDGED_TURN, _HIDDEN_TURN))
+    # Ragged outlines always seem a little covered.
+    judged_turn = np.where(evidence["seen_share"] > _ALL_SEEN, _SHARED_TURN, _JUDGED_TURN)
+    turn = np.inf if limits.ragged else np.where(judged, judged_turn, _HIDDEN_TURN)
     unsure = np.where(
         judged, evidence["score"] < limits.score, evidence["seen_share"] < _LEAST_SEEN
     )
-    return unsure | hidden | (evidence["notch_px"] > notch_px)
+    return unsure | (evidence["notch_px"] > notch_px) | (evidence["hidden_turn"] > turn)
 
 
 def completable(evidence: Records) -> Bools:
