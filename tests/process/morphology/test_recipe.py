@@ -116,11 +116,12 @@ def test_the_simulated_loop_corrects_a_batch_that_grows_otherwise(kinetics, sett
 def test_a_set_point_is_held_beside_the_recipe_and_linear_cooling(kinetics, settings):
     asked = replace(settings, target_aspect_ratio=0.44, supersaturation_set_point=0.011)
     asked = replace(asked, closed_loop_interval_min=5, max_cooling_c_per_min=1)
-    trial = try_closed_loop(kinetics, recipe := design_recipe(kinetics, asked), asked)
+    recipe = design_recipe(kinetics, asked)
+    trial = try_closed_loop(kinetics, recipe, replace(asked, supersaturation_noise_percent=0))
     assert list(trial["cooling"].values) == ["recipe", "supersaturation control", "linear"]
     held = trial["supersaturation"].sel(cooling="supersaturation control")
-    # A moment is a minute. The default noise is a tenth of this set point.
-    assert np.sqrt(np.mean((held.values[10:50] / 0.011 - 1) ** 2)) < 0.15
+    # A moment is a minute, and the controller needs five readings to learn the pace.
+    assert held.values[25:50] == pytest.approx(0.011, rel=0.1)
     assert "out of reach" not in trial.attrs["warnings"]
     as_percent = replace(asked, supersaturation_set_point=1.1, closed_loop_interval_min=30)
     assert "out of reach" in try_closed_loop(kinetics, recipe, as_percent).attrs["warnings"]
