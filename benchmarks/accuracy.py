@@ -32,6 +32,8 @@ from chordwise.imaging.detectors.detect import detect_objects
 from chordwise.imaging.frames.folder import list_frames
 from chordwise.imaging.measures.shapes import describe_shapes
 from chordwise.readers.chords.statistics import square_weighted_mean_um
+from chordwise.reports.verdicts import LARGEST_RELIABLE_ERROR, RELIABLE, findings_of, verdict_cells
+from chordwise.reports.warning_codes import CHECK, DO_NOT_USE
 from chordwise.shape.image_sizes import sizes_from_images, untilted
 from chordwise.shape.prior import shape_prior
 from chordwise.simulation.camera import Camera
@@ -48,9 +50,9 @@ MAIN = ("real probe", "ideal probe", "images", "calibrated", "uncalibrated")
 OTHERS = ("method1", "method2", "chords")
 FRAMES = 60
 
-Scores = dict[
-    str, dict[str, tuple[float, float, float]]
-]  # method, figure: value, low, high / truth
+# By method and figure: the value and its two limits, over the truth.
+Scores = dict[str, dict[str, tuple[float, float, float]]]
+Verdicts = dict[str, str]
 
 
 def random_slurry(kind: str, rng: np.random.Generator) -> Slurry:
@@ -90,7 +92,7 @@ def imaged(slurry: Slurry, camera: Camera, rng: np.random.Generator) -> xr.Datas
     return describe_shapes(objects, camera.pixel_size_um, defaults.shapes)
 
 
-def score(seed: int, published: int, exact: bool) -> Scores:
+def score(seed: int, published: int, exact: bool) -> tuple[Scores, Verdicts]:
     kind, rng = KINDS[seed % len(KINDS)], np.random.default_rng(seed)
     slurry = random_slurry(kind, rng)
     truth = slurry.true_sizes(rng)
@@ -131,7 +133,7 @@ def score(seed: int, published: int, exact: bool) -> Scores:
         scores[method] = {name: relative(result, name, true[name]) for name in PERCENTILE_NAMES}
     mean_um = float(square_weighted_mean_um(by_real)[0])
     scores["chords"] = {"dv50_um": (mean_um / truth["dv50_um"], np.nan, np.nan)}
-    return scores
+    return scores, {m: verdict_cells(findings_of(results[m]))["verdict"] for m in MAIN}
 
 
 def relative(result: xr.Dataset, name: str, truth_um: float) -> tuple[float, float, float]:
@@ -172,6 +174,18 @@ def report(scores: list[Scores]) -> None:
     print_table([f"{len(scores)} samples", *PERCENTILE_NAMES], rows)
 
 
+def report_verdicts(scores: list[Scores], verdicts: list[Verdicts]) -> None:
+    names, rows = (RELIABLE, CHECK, DO_NOT_USE), {}
+    for method in MAIN:
+        given = np.array([verdict[method] for verdict in verdicts])
+        errors = abs(np.array([score[method]["dv50_um"][0] for score in scores]) - 1)
+        good = errors <= LARGEST_RELIABLE_ERROR
+        rows[method] = [
+            " / ".join(str(np.sum(given[kind] == name)) for name in names) for kind in (good, ~good)
+        ] + [f"{100 * errors[given == RELIABLE].max(initial=0):.0f}"]
+    print_table([" / ".join(names), "dv50 within 15 %", "Further off", "Worst reliable, %"], rows)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=32)
@@ -180,6 +194,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     work = partial(score, published=options.published, exact=options.exact_shapes)
     with ProcessPoolExecutor() as pool:
-        report(
-            list(tqdm(pool.map(work, range(options.samples)), total=options.samples, disable=None))
-        )
+        done = tqdm(pool.map(work, range(options.samples)), total=options.samples, disable=None)
+        scores, verdicts = map(list, zip(*done, strict=True))
+    report(scores)
+    report_verdicts(scores, verdicts)

@@ -83,15 +83,14 @@ def test_intervals_cover_counting_noise(cld_of, rng):
     assert all(warned(result, "Few chords") for result in results)
 
 
-@pytest.mark.parametrize("scale", [1e-4, 1 / 7, 1e5])
-def test_scaling_the_counts_changes_nothing(scale, cld_of, rng):
+def test_scaling_the_counts_changes_nothing(cld_of, rng):
     counts = Probe().scan(NEEDLES, 5000, rng)
-    plain, scaled = (
-        estimate_sizes("bayes", cld_of(c, Probe().edges_um), None, 0.15, Settings())
-        for c in (counts, counts * scale)
+    plain, *scaled = (
+        estimate_sizes("bayes", cld_of(counts * scale, Probe().edges_um), None, 0.15, Settings())
+        for scale in (1, 1e-4 / 7, 1e5)
     )
     for name in (*PERCENTILE_NAMES, "dv50_low_um", "effective_chords"):
-        assert float(scaled[name]) == pytest.approx(float(plain[name]), rel=1e-3)
+        assert [float(s[name]) for s in scaled] == pytest.approx([float(plain[name])] * 2, rel=1e-3)
     assert float(plain["effective_chords"]) == pytest.approx(5000, rel=0.4)
 
 
