@@ -18,6 +18,7 @@ from training.scenes import SIDE_PX, Scene, ramp
 _CELLS = SIDE_PX // CELL_PX
 _CORE_REACH = 1.1  # squared: the cells within about half-way to a particle's outline answer for it
 _CLOSE_UPS = 10  # for each scene
+_HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()  # emulated, it is many times slower
 
 
 @dataclass(frozen=True)
@@ -175,7 +176,7 @@ def _close_up(scene: Scene, proposal: Floats, rng: Generator) -> tuple:
 
 
 def _run(network: torch.nn.Module, pixels: Floats) -> Tensor:
-    with torch.autocast("cpu", torch.bfloat16):
+    with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
         return network(_tensor(pixels).contiguous(memory_format=torch.channels_last))
 
 

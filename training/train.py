@@ -15,9 +15,10 @@ import torch
 
 from training.losses import Example, example_of, finder_losses, outliner_losses, turned
 from training.networks import Finder, Outliner, export
+from training.optimiser import Optimiser
 from training.scenes import scene
 
-STEPS = 18_000
+STEPS = 10_000
 _COOLING_SHARE = 0.35  # of the steps, over which the rate falls to nothing
 _BATCH = 5
 _RECENT_SCENES = 200  # every second step renders a scene, and each draws its batch from the latest
@@ -29,31 +30,6 @@ def _example(seed: int) -> Example:
     return example_of(scene(seed))
 
 
-class _Optimiser:
-    """Muon for the hidden kernels, which it takes as matrices, and AdamW for the rest."""
-
-    def __init__(self, networks: torch.nn.Module) -> None:
-        weights = list(networks.parameters())
-        self._kernels = [w for w in weights if w.ndim == 4 and min(w.shape[:2]) >= 16]
-        self._matrices = [self._flat(kernel.detach()) for kernel in self._kernels]
-        rest = [w for w in weights if not any(w is kernel for kernel in self._kernels)]
-        self.parts = [
-            torch.optim.Muon(self._matrices, weight_decay=0.03, momentum=0.9, ns_steps=4),
-            torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0, fused=True),
-        ]
-
-    @staticmethod
-    def _flat(kernel: torch.Tensor) -> torch.Tensor:
-        return kernel.permute(0, 2, 3, 1).view(len(kernel), -1)  # channels last: the same memory
-
-    def step(self, share_of_rate: float) -> None:
-        for matrix, kernel in zip(self._matrices, self._kernels, strict=True):
-            matrix.grad = self._flat(kernel.grad)
-        for part, rate in zip(self.parts, (0.012, 0.004), strict=True):
-            part.param_groups[0]["lr"] = rate * share_of_rate
-            part.step()
-
-
 def train(work: Path, weights: Path, steps: int) -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
@@ -61,7 +37,7 @@ def train(work: Path, weights: Path, steps: int) -> None:
     cv2.setNumThreads(1)
     finder, outliner = Finder(), Outliner()
     networks = torch.nn.ModuleList([finder, outliner]).to(memory_format=torch.channels_last)
-    optimiser = _Optimiser(networks)
+    optimiser = Optimiser(networks)
     stateful, done, checkpoint = [networks, *optimiser.parts], 0, work / "checkpoint.pt"
     work.mkdir(parents=True, exist_ok=True)
     if checkpoint.exists():
