@@ -30,7 +30,8 @@ def other_measures(lengths: xr.Dataset, prior: xr.Dataset, cases: Floats) -> dic
     solid, log_length = Solid.from_attributes(prior.attrs), np.log(lengths["size_um"].values)
     volumes = np.array([solid.volume(ratio) for ratio in RATIOS])
     nearest = abs(log_length[:, None] - np.log(prior["size_um"].values)).argmin(axis=1)
-    probability, found = prior["aspect_probability"].values[:, nearest], {}
+    probability = prior["aspect_probability"].values[:, nearest]
+    found: dict[str, Floats] = {}
     for measure, over_length in (("width", RATIOS), ("equivalent", np.cbrt(6 / np.pi * volumes))):
         for weight, amount in zip(WEIGHTS, (volumes, 1), strict=True):
             by_length = lengths[f"{weight}_fraction"].values.reshape(len(cases), len(log_length))
@@ -52,4 +53,4 @@ def _moves(log_size: Floats, shares: Floats) -> Floats:
         np.bincount(cell + step, (shares * part).ravel(), len(place) * bins)
         for step, part in enumerate((1 - way, way))
     )
-    return (below + above).reshape(-1, bins)
+    return np.add(below, above, dtype=float).reshape(-1, bins)

@@ -136,7 +136,7 @@ def _packed_shares(edges_um: Floats, tables: dict[str, Floats]) -> dict[str, tup
     packed = {}
     for key, shares in tables.items():
         steps = np.rint(65535 * np.nan_to_num(shares))
-        held = steps.any(axis=0)
+        held = np.asarray(steps.any(axis=0))
         first, end = max(held.argmax() - 1, 0), len(held) - held[::-1].argmax() + 1
         packed[key] = _packed(edges_um[first : end + 1]), _packed(steps[:, first:end], "<u2")
     return packed
