@@ -107,3 +107,13 @@ def _gaussian(sigma_points: float) -> Floats:
 @cache
 def _parabolas(count: int) -> Floats:
     return np.linalg.qr(np.vander(np.linspace(-1, 1, count), 3)).Q
+
+
+def fitted_circle(points: Points) -> tuple[complex, float]:
+    """Centre and radius by linear least squares (Kasa 1976)."""
+    mean = points.mean()
+    z = points - mean
+    squares = np.abs(z) ** 2
+    a, b, c = squares.sum(), z @ z, z @ squares
+    centre = (a * c - b * c.conjugate()) / max(a * a - abs(b) ** 2, 1e-9)
+    return complex(mean + centre), float(np.abs(z - centre).mean())

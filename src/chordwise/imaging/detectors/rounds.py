@@ -38,7 +38,7 @@ def best_circle(edge: Edge) -> Circle:
     rim = on_rim[on_rim.sum(axis=1).argmax()]
     if rim.mean() < 0.25:
         return Circle()
-    centre, radius_px = _fitted(points[rim])
+    centre, radius_px = curves.fitted_circle(points[rim])
     return Circle(centre, radius_px, float(_on_rim(points[traced], centre, radius_px).mean()))
 
 
@@ -59,13 +59,3 @@ def _circles_through(points: Points) -> tuple[Points, Floats]:
     )
     offsets = (abs(a) ** 2 * b - abs(b) ** 2 * a) / (2j * np.maximum((a.conj() * b).imag, 1e-6))
     return (points[middles] + offsets).ravel(), np.abs(offsets).ravel()
-
-
-def _fitted(points: Points) -> tuple[complex, float]:
-    """Centre and radius by linear least squares (Kasa 1976)."""
-    mean = points.mean()
-    z = points - mean
-    squares = np.abs(z) ** 2
-    a, b, c = squares.sum(), z @ z, z @ squares
-    centre = (a * c - b * c.conjugate()) / max(a * a - abs(b) ** 2, 1e-9)
-    return complex(mean + centre), float(np.abs(z - centre).mean())
