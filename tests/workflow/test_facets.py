@@ -24,7 +24,10 @@ def test_a_growth_cell_gives_rates_from_frames_and_laws_from_concentrations(
     views = {"images": "left", "images_right": "right", "stereo_angle_deg": 30, "log": "log.csv"}
     row = {"sample": "a", "pixel_size_um": 1.2, "mode": "single", **views}
     write_campaign(tmp_path, row, config=CONFIG)
-    chordwise("run", tmp_path, "results/a/facet_figures")
+    chordwise("run", tmp_path)
+    page = (tmp_path / "results/report.html").read_text("utf-8")
+    assert "One crystal" in page
+    assert "Size distributions" not in page
     rates = table(tmp_path / "results/a/facet_rates.csv")
     assert [row["form"] for row in rates] == ["1 1 1", "1 0 0"]
     assert [float(row["growth_um_s"]) for row in rates] == pytest.approx([0.03, 0.04], rel=0.03)

@@ -9,8 +9,13 @@ from chordwise.process.morphology.settings import MorphologySettings
 from chordwise.simulation.crystalliser import SEEDS, Crystalliser, record_run
 
 CONFIG = """
+crystal:
+  cell: [7.453, 7.453, 6.975, 90, 90, 90]
+  space_group: I-42d
+  forms: [[1, 0, 0], [1, 0, 1]]
+  relative_growth_rates: [1, 2]
 morphology:
-  crystal: kdp
+  crystal: structure
   solubility_g_per_kg: {25: 264.4, 30: 289.5, 35: 319.2}
   target_aspect_ratio: 0.44
   closed_loop_growth_factors: {width: 1, length: 0.95}

@@ -62,7 +62,7 @@ rule growth_kinetics:
     """Growth laws of length and width, fitted to all the runs."""
     input:
         **RUN_FILES,
-        habit=HABIT_FILES[:1],
+        habit=HABIT_FILES[0] if HABIT_FILES else [],
     output:
         dataset="results/_morphology/kinetics.nc",
         table="results/_morphology/kinetics.csv",

@@ -20,6 +20,10 @@ def midpoints(edges_um: Floats) -> Floats:
     return np.where(edges_um[:-1] > 0, np.sqrt(edges_um[:-1] * edges_um[1:]), edges_um[1:] / 2)
 
 
+def has_distribution(result: xr.Dataset) -> bool:
+    return not result.attrs.get("one_crystal")
+
+
 def bin_edges(dataset: xr.Dataset, name: str = "size") -> Floats:
     """The edges held in the coordinates NAME_low_um and NAME_high_um."""
     return np.append(dataset[f"{name}_low_um"].values, dataset[f"{name}_high_um"].values[-1])

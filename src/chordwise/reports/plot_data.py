@@ -14,7 +14,7 @@ from PIL import Image
 
 from chordwise.core.arrays import Floats, Ints
 from chordwise.core.atomic import write_text
-from chordwise.core.distribution import bin_edges
+from chordwise.core.distribution import bin_edges, has_distribution
 from chordwise.core.grids import SIZE_EDGES_UM
 from chordwise.process.trends.periods import SECOND, RunClock
 from chordwise.reports.other_measures import WEIGHTS, other_measures, shape_cases
@@ -39,7 +39,9 @@ def write_plot_data(
     prior: xr.Dataset | None = None,
 ) -> None:
     """For one sample, whose recommended result comes first."""
-    data = {"distributions": distribution_data(results[0], prior)}
+    data = {}
+    if has_distribution(results[0]):
+        data["distributions"] = distribution_data(results[0], prior)
     if trend is not None:
         if prior is not None:
             final = next((r for r in results if r.attrs["method"] == "bayes"), results[0])

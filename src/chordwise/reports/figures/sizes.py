@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from chordwise.core.arrays import Floats
-from chordwise.core.distribution import bin_edges, percentile_um
+from chordwise.core.distribution import bin_edges, has_distribution, percentile_um
 from chordwise.core.methods import PUBLISHED, TITLES
 from chordwise.reports.figures import canvas
 from chordwise.reports.figures.canvas import Panel, log_size_axis, new_figure
@@ -28,12 +28,15 @@ SAMPLES_PER_PLOT = 12
 
 
 def size_panels(results: Sequence[xr.Dataset]) -> Iterator[Panel]:
+    if not has_distribution(results[0]):
+        return
     published = [result for result in results[1:] if result.attrs["method"] in PUBLISHED]
     yield Panel(
         "sizes.png",
         "Size distributions",
         "By volume shows where the material is; by number, where most particles are. The thick "
-        "line is the recommended result, with its 95 % band. Equal areas are equal shares.",
+        "line is the recommended result, with its 95 % band if it has one. Equal areas are "
+        "equal shares.",
         _distributions(_own(results))[0],
     )
     if published:
@@ -80,6 +83,7 @@ def _distributions(
 
 def overlay_panels(recommended: Mapping[str, xr.Dataset]) -> Iterator[Panel]:
     """All samples' recommended distributions, a readable number to a plot, on the same axes."""
+    recommended = {name: r for name, r in recommended.items() if has_distribution(r)}
     names = list(recommended)
     for page, first in enumerate(range(0, len(names), SAMPLES_PER_PLOT), start=1):
         figure, plots = new_figure(2, height_in=3.4)

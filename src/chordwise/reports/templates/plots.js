@@ -140,7 +140,7 @@ function plotDistributions(box, curves, { label, weight, cumulative, height, ran
     },
     axes: [
       { ...AXIS, label: `${label} (µm)`, size: 30, splits: roundSizes, filter: (_, ticks) => ticks, values: (_, ticks) => ticks.map(figures) },
-      { ...AXIS, label: cumulative ? `% of the ${weight} below` : `% of the ${weight} per decade`, size: 44 },
+      { ...AXIS, label: cumulative ? `% of the ${weight} below` : `% of the ${weight} per decade`, size: 54 },
     ],
     series: [
       { label, value: (_, size) => (size == null ? "–" : `${figures(size)} µm`) },
