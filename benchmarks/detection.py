@@ -30,13 +30,16 @@ from chordwise.simulation.example import SAMPLES
 FRAMES = 60
 TIMING = """
 import sys, time
+from contextlib import suppress
 from pathlib import Path
+from chordwise import InputError
 from chordwise.imaging.settings import DetectionSettings, FrameSettings
 from chordwise.imaging.{} import detect_objects
 from chordwise.imaging.{} import list_frames
 
 frames = list_frames(Path(sys.argv[1]), FrameSettings())
-detect_objects(frames.isel(frame=slice(3)), DetectionSettings())  # loading is not timed
+with suppress(InputError):  # this only loads the detector, so it need find nothing
+    detect_objects(frames.isel(frame=slice(3)), DetectionSettings())
 start_s = time.process_time()
 detect_objects(frames, DetectionSettings())
 print((time.process_time() - start_s) / frames.sizes["frame"])

@@ -57,7 +57,9 @@ def scene(seed: int) -> Scene:
         blurs.append(placed.blur_px)
     signal, noise = _photographed(picture, lighting == "through", rng)
 
-    ellipses = np.array([of_moments(cv2.moments(cover)) for _, cover in covers]).reshape(-1, 5).T
+    # Padded, because OpenCV takes an array of two columns for a list of points.
+    moments = (cv2.moments(np.pad(cover, (0, 2))) for _, cover in covers)
+    ellipses = np.array([of_moments(one) for one in moments]).reshape(-1, 5).T
     ellipses[:2] += np.reshape([(box[1].start, box[0].start) for box, _ in covers], (-1, 2)).T
     half_length, half_width, _ = axes(ellipses)
     relative_blur = np.array(blurs) / (2 * np.sqrt(half_length * half_width) + 1)
