@@ -35,7 +35,7 @@ format: .venv/.installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow
 
-# Trains the detector's networks afresh, in about half an hour. Nothing else needs torch.
+# Trains the detector's networks afresh, in 30 to 70 minutes. Nothing else needs torch.
 detector: .venv/.installed
 	$(BIN)/python -m pip install --quiet --requirement training/requirements.txt
 	$(BIN)/python -m training.train .chordwise/training src/chordwise/imaging/detectors/weights
