@@ -6,6 +6,7 @@ The picture of the report is a screenshot, so it needs Chromium or Chrome.
 """
 
 import argparse
+import os
 import re
 import shlex
 import shutil
@@ -46,8 +47,10 @@ def follow(folder: Path, before_running: Callable[[Path], object] = lambda _: No
 
 def make_pictures(results: Path, browser: str) -> None:
     screenshot = results.parent / "report.png"
-    # The page is our own, and the sandbox refuses to start in a container.
-    options = "--headless", "--no-sandbox", "--hide-scrollbars", f"--screenshot={screenshot}"
+    options = ["--headless", "--disable-background-networking", "--hide-scrollbars"]
+    options.append(f"--screenshot={screenshot}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium's sandbox refuses root
+        options.append("--no-sandbox")
     size = f"--window-size={WIDTH_PX},{2 * REPORT_HEIGHT_PX}"
     page = (results / "report.html").as_uri()
     subprocess.run([browser, *options, size, page], check=True, capture_output=True)
