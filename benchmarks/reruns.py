@@ -3,9 +3,8 @@
     python benchmarks/reruns.py [--full]
 
 The baseline is Snakemake on a workflow with one empty rule. Each sample has chords and 600 small
-simulated frames. One is worked out, and its results are copied to the others and recorded with
---touch. With --full, 10 and 100 samples of chords alone are also worked out from nothing.
-Times are by the clock, so run it on a quiet machine.
+simulated frames, and working them all out first takes a quarter of an hour. With --full, 10 and 100
+samples of chords alone are also timed from nothing. Times are by the clock, so use a quiet machine.
 """
 
 import argparse
@@ -45,12 +44,9 @@ def write_inputs(folder: Path, frames: int) -> None:
 def idle_rerun_s(campaign: Path, samples: int) -> float:
     rows = (f"s{i}\ts{i}/cld.csv\ts{i}/frames\t1.2\n" for i in range(samples))
     (campaign / "samples.tsv").write_text("sample\tcld\timages\tpixel_size_um\n" + "".join(rows))
-    if samples == 1:
-        return elapsed_s("chordwise", "run", campaign)
     for name in (f"s{i}" for i in range(samples) if not (campaign / f"s{i}").exists()):
         shutil.copytree(campaign / "s0", campaign / name, copy_function=os.link)
-        shutil.copytree(campaign / "results/s0", campaign / "results" / name)
-    elapsed_s("chordwise", "run", campaign, "--touch", "--forceall")
+    elapsed_s("chordwise", "run", campaign)
     least_s = min(elapsed_s("chordwise", "run", campaign) for _ in range(REPEATS))
     if "Nothing to be done" not in (campaign / "logs/snakemake.log").read_text():
         sys.exit("The rerun had work to do, so its time means nothing.")
@@ -70,7 +66,6 @@ def main(scratch: Path, full: bool) -> None:
     campaign = scratch / "campaign"
     write_inputs(campaign / "s0", FRAMES)
     (campaign / "config.yaml").touch()
-    idle_rerun_s(campaign, 1)
     ten_s = idle_rerun_s(campaign, 10)
     bare_s = min(elapsed_s("snakemake", "--cores", 1, cwd=scratch) for _ in range(REPEATS))
     print(f"Nothing to do, 10 samples: {ten_s:.2f} s, {ten_s / bare_s:.1f} times a bare start")
