@@ -69,3 +69,12 @@ def test_the_faces_of_a_box_cannot_be_named_from_outlines(seen, habit):
 def test_too_few_frames_are_refused(seen, alum):
     with pytest.raises(InputError, match="only 3 different times"):
         follow_crystal(seen(StereoCameras(), frames_of([[100, 120]] * 3))[0], None, alum, 1.2)
+
+
+def test_a_turned_camera_still_belongs_with_a_long_level_crystal(seen, habit):
+    box = habit((6, 7, 8, 90, 90, 90), "mmm", ((1, 0, 0), (0, 1, 0), (0, 0, 1)))
+    sides_um = np.array([400, 90, 60]) + np.outer(TIME_S[:8], [0.1, 0.03, 0.02])
+    pose = Rotation.from_rotvec([0.5, 0.1, 0.2])
+    frames = [pose.apply(CORNERS * sides)[None] for sides in sides_um]
+    found = follow_crystal(*seen(StereoCameras(25, turn_deg=3), frames), box, 1.2, 25)
+    assert found.attrs["cameras"] == 2

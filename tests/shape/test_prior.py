@@ -8,7 +8,7 @@ from chordwise.core.caveats import warnings_of
 from chordwise.core.grids import RATIOS, SIZES_UM
 from chordwise.geometry.profile import STATIONS
 from chordwise.shape.habit import choose_solid
-from chordwise.shape.prior import shape_prior
+from chordwise.shape.prior import _sampling_errors, shape_prior
 from chordwise.shape.settings import ShapeModelSettings
 from chordwise.shape.time_windows import moved_to
 from chordwise.simulation.habits import Prism, Spheroid
@@ -111,3 +111,12 @@ def test_a_window_follows_a_bend_in_the_shape_but_not_noise(rng):
     assert moved.std() == pytest.approx(0.1, rel=0.15) and 0.01 < variance**0.5 < 0.03
     assert moved_to(0, times_s, noise)[0].mean() == pytest.approx(0, abs=0.025)
     assert moved_to(0, np.full(5, 9.0), noise[:5])[1] == 0
+
+
+def test_the_errors_of_a_familys_level_and_trend_are_those_of_repeated_samples(rng):
+    log_length, at = rng.normal(5, 0.4, 300), np.array([4.0, 6.0])
+    log_ratios = rng.normal(-1, 0.3, (300, 2000))
+    slopes, levels = np.polyfit(log_length, log_ratios, 1)
+    scatter = (levels + slopes * at[:, None]).std(axis=1)
+    errors = _sampling_errors(log_length, log_ratios[:, 0], np.ones(300), at)
+    assert np.linalg.norm(errors, axis=0) == pytest.approx(scatter, rel=0.15)

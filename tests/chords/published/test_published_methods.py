@@ -88,3 +88,15 @@ def test_a_short_series_gives_its_last_scan_with_chords_and_says_so(cld_of):
     assert last["counts"].values.tolist() == [6, 8]
     assert "scan 3" in warnings_of(last)[0]
     assert representative_cld(cld, series=False)["counts"].values.tolist() == [2, 3]
+
+
+def test_sizes_of_no_importance_do_not_stop_the_smoothing():
+    length_um, bins = np.geomspace(10, 300, 40), np.arange(40)
+    blur = np.exp(-(((bins[:, None] - bins) / 3) ** 2))
+    data = blur @ (np.isin(bins, [3, 6]) + 1.0 * (bins == 30))
+    no_drift = SmoothingSettings(max_size_drift=1e-9)
+    lambdas = [
+        smooth_by_rule(blur, data, length_um, importance, no_drift)[1]
+        for importance in (1.0 * (bins == 30), np.ones(40))
+    ]
+    assert lambdas[0] > 1000 * lambdas[1]

@@ -102,6 +102,8 @@ def test_the_simulated_loop_corrects_a_batch_that_grows_otherwise(kinetics, sett
     recipe = design_recipe(kinetics, asked)
     with pytest.raises(InputError, match="a batch of 120 minutes"):
         try_closed_loop(kinetics, recipe, replace(asked, closed_loop_interval_min=100))
+    usual = try_closed_loop(kinetics, recipe, replace(asked, closed_loop_growth_factors=None))
+    assert 60 * usual["interval_min"] == pytest.approx(float(recipe["time_min"][-1]))
     trial = try_closed_loop(kinetics, recipe, replace(asked, closed_loop_interval_min=10))
     rows = closed_loop_rows(trial)
     misses = {}

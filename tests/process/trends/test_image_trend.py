@@ -38,3 +38,9 @@ def test_growth_within_the_noise_is_flagged_and_clear_growth_is_not(shapes_of, r
     assert steady["scan_warning"].str.contains("length growth within noise").mean() > 0.7
     growing = trend_of(shapes_of, rng, frames=20, growth_um_s=4)
     assert not growing.attrs["warnings"] and set(growing["scan_warning"].values) == {""}
+
+
+def test_the_growth_interval_holds_the_truth_from_both_sides(shapes_of, rng):
+    trend = trend_of(shapes_of, rng, frames=120)
+    low, high = (trend[f"growth_length_{end}_um_s"].values for end in ("low", "high"))
+    assert np.mean((low < 0) & (high > 0)) > 0.8

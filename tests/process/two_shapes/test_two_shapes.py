@@ -77,11 +77,13 @@ def test_like_shapes_get_a_warning_and_a_wide_range(simulate, separate):
     twins = [Polymorph(Family(size_um, 0.25, 0.5, 0.1), 0.03) for size_um in (80, 50)]
     found, leads = separate(simulate(twins).counts, aspect_ratios=[0.5] * 2, growth_um_s=[0.03] * 2)
     assert {"Shapes not told apart", "Observability not assured"} <= leads
+    assert "Orientation in doubt" not in leads
     assert (found["volume_share_high"] - found["volume_share_low"]).min() > 0.4
 
 
 def test_an_absent_shape_gets_no_sizes(simulate, separate):
-    found, _ = separate(simulate([BEADS], TIME_S[:6]).counts)
+    found, leads = separate(simulate([BEADS], TIME_S[:6]).counts)
+    assert "Orientation in doubt" not in leads
     assert found["volume_share"][1].max() < 0.02
     assert found["dv50_um"][1].isnull().all()
 
