@@ -19,7 +19,7 @@ test: .venv/.installed-dev
 test-lowest: | $(UV)
 	$(UV) venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(UV) pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
-	$(UV) pip install --quiet --python .venv/lowest hypothesis pytest pytest-xdist
+	$(UV) pip install --quiet --python .venv/lowest --editable '.[dev]'
 	.venv/lowest/bin/pytest $(or $(TESTS),--numprocesses auto --dist loadfile)
 
 lint: .venv/.installed-dev

@@ -17,7 +17,7 @@ crystal:
 morphology:
   crystal: structure
   solubility_g_per_kg: {25: 264.4, 30: 289.5, 35: 319.2}
-  target_aspect_ratio: 0.44
+  target_aspect_ratio: 0.425
   closed_loop_growth_factors: {width: 1, length: 0.95}
   closed_loop_interval_min: 20
 overrides:
@@ -38,7 +38,7 @@ def test_a_run_gives_kinetics_and_a_recipe_and_its_table_is_watched(
     true_rate = 100.75 * float(fitted["reference_supersaturation"]["estimate"]) ** 1.74
     assert float(fitted["length_rate_um_s"]["estimate"]) == pytest.approx(true_rate, rel=0.3)
     recipe = table(results / "recipe.csv")
-    assert float(recipe[-1]["aspect_ratio"]) == pytest.approx(0.44, rel=0.02)
+    assert float(recipe[-1]["aspect_ratio"]) == pytest.approx(0.425, rel=0.02)
     assert "One run only" in recipe[0]["warnings"]
     ends = {
         row["cooling"]: float(row["aspect_ratio"]) for row in table(results / "closed_loop.csv")
