@@ -68,9 +68,8 @@ def _round_field(pixels: NDArray[Any]) -> tuple[complex, float] | None:
         return None
     centre, radius = curves.fitted_circle(hull)
     on_rim = np.abs(np.abs(whole - centre) - radius) < _RIM_SLACK * radius
-    if radius < _LEAST_FIELD_SHARE * min(rows, columns) or on_rim.sum() < max(
-        len(whole) / 2, radius
-    ):
+    is_round = on_rim.sum() >= max(len(whole) / 2, radius)  # most of it, and a radian of arc
+    if not is_round or radius < _LEAST_FIELD_SHARE * min(rows, columns):
         return None
     return step * centre, _CLEAR_OF_RIM * step * radius
 
